@@ -1,0 +1,38 @@
+"""Options that several commands share, so that each is spelled and explained once."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+ModelName = Annotated[
+    str, Option("--model", metavar="MODEL", help="A model file, or a shipped name: default, paper.")
+]
+Records = Annotated[
+    list[str] | None,
+    Option(
+        "--records",
+        metavar="RECORD...",
+        help="Sets (ds1, ds2, svdb), record names or paths, with spaces or commas between them.",
+    ),
+]
+DataDir = Annotated[
+    Path | None,
+    Option("--data", help="The folder that holds mitdb/. Else BEATFOREST_DATA, else the cache."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+BoardName = Annotated[
+    str, Option("--board", metavar="BOARD", help="microbit, nucleo_f401re, hifive1, uno or native.")
+]
+Backend = Annotated[
+    str, Option("--backend", metavar="NAME", help="The forest's code: packed, emlearn or m2cgen.")
+]
+Port = Annotated[str | None, Option("--port", help="A serial port or a pyserial URL.")]
+RateHz = Annotated[
+    float | None, Option("--fs", metavar="HZ", help="The sampling rate, if the file omits it.")
+]
+Lead = Annotated[str | None, Option("--lead", help="The column or channel, by name or number.")]
+Report = Annotated[Path | None, Option("--report", help="Also write a self-contained HTML page.")]
+Dask = Annotated[
+    str | None, Option("--dask", metavar="ADDRESS", help="Run the work on this Dask cluster.")
+]

@@ -1,0 +1,1 @@
+"""Builds and flashes the firmware, and compares it with the host model."""

@@ -1,0 +1,1 @@
+"""The integer pipeline: the twin of firmware/core, stage by stage."""

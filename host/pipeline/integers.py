@@ -1,0 +1,23 @@
+"""Integer arithmetic that both sides must round alike. Twin: bf_integers.c."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Samples = NDArray[np.int16]
+
+INT16_MIN = -32768
+INT16_MAX = 32767
+
+
+def saturate(values: Ints) -> Ints:
+    return np.clip(values, INT16_MIN, INT16_MAX)
+
+
+def ratio_q8(numerator: Ints, denominator: Ints) -> Ints:
+    """256 * numerator / denominator, rounded towards zero and saturated to +-32767.
+
+    The numerator's size is below 2**23. A denominator below 1 counts as 1.
+    """
+    size = np.minimum(np.abs(numerator) * 256 // np.maximum(denominator, 1), INT16_MAX)
+    return np.where(numerator < 0, -size, size)

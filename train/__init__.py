@@ -1,0 +1,1 @@
+"""Recipes, feature selection, fitting and scoring."""
