@@ -1,0 +1,62 @@
+"""Work per record and per fold: on this machine's cores through joblib, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from joblib import Parallel, delayed, parallel_config
+
+from ..host.errors import BeatforestError
+from ..host.progress import Progress, silent
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+DASK_TIMEOUT_S = 10
+
+
+def parallel_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    step: str = "Working",
+    progress: Progress = silent,
+) -> list[Result]:
+    """`function` of each item, in the items' order. LOKY_MAX_CPU_COUNT limits the cores used."""
+    work = list(items)
+    progress(step, 0, len(work))
+    pool = Parallel(n_jobs=-1 if len(work) > 1 else 1, return_as="generator")
+    results: list[Result] = []
+    for result in pool(delayed(function)(item) for item in work):
+        results.append(result)
+        progress(step, len(results), len(work))
+    return results
+
+
+@contextmanager
+def dask_cluster(address: str | None) -> Iterator[None]:
+    """Send every `parallel_map` in the block to the Dask scheduler at `address`, if one is given."""
+    if address is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise BeatforestError(
+            "--dask needs Dask. Install it with: pip install 'beatforest[dask]'"
+        ) from error
+    try:
+        client = Client(address, timeout=DASK_TIMEOUT_S)
+    except (OSError, ValueError) as error:
+        raise BeatforestError(
+            f"no Dask scheduler answers at {address}. Start one with `dask scheduler` and give "
+            "the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=DASK_TIMEOUT_S)
+        except TimeoutError as error:
+            raise BeatforestError(
+                f"the Dask cluster at {address} has no workers. Start one: dask worker {address}"
+            ) from error
+        with parallel_config(backend="dask"):
+            yield
