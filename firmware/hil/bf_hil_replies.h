@@ -1,0 +1,12 @@
+/* The messages that the device sends. Twin: hil/messages.py. */
+#ifndef BF_HIL_REPLIES_H
+#define BF_HIL_REPLIES_H
+
+#include "bf_hil.h"
+
+void bf_hil_send_identity(bf_hil *hil);
+void bf_hil_send_status(bf_hil *hil, uint8_t ticket);
+void bf_hil_send_result(bf_hil *hil, uint8_t number);
+void bf_hil_send_trace(bf_hil *hil, int16_t sample);
+
+#endif
