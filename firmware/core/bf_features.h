@@ -1,0 +1,26 @@
+/* What a feature is computed from, and every feature that a model may use. Twin: features.py. */
+#ifndef BF_FEATURES_H
+#define BF_FEATURES_H
+
+#include "beatforest.h"
+#include "bf_integers.h"
+#include "bf_program_memory.h"
+
+#define BF_WINDOW_BEFORE 56
+#define BF_WINDOW_AFTER 40
+#define BF_RR_MAX_SAMPLES 450
+
+/* The raw sample at an offset from the R peak, from -BF_WINDOW_BEFORE to BF_WINDOW_AFTER - 1. */
+static inline int16_t bf_window_at(const bf_state *state, int offset)
+{
+    return state->history.samples[(uint8_t)(state->beat.r_index + offset)];
+}
+
+#include "bf_paper.h"
+
+/* Generated from the model. The late features are those that need the next interval. */
+void bf_model_measure(const bf_state *state, int16_t *features);
+void bf_model_measure_late(const bf_state *state, int16_t *features);
+void bf_model_vote(const int16_t *features, uint16_t *votes);
+
+#endif

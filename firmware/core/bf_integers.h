@@ -1,0 +1,33 @@
+/* Integer arithmetic that both sides must round alike. Twin: integers.py.
+ *
+ * The core takes >> of a negative value to round down. C99 leaves that to the compiler, so it is
+ * checked here. */
+#ifndef BF_INTEGERS_H
+#define BF_INTEGERS_H
+
+#include <stdint.h>
+
+typedef char bf_right_shift_must_round_down[(-3 >> 1) == -2 ? 1 : -1];
+
+static inline int32_t bf_abs(int32_t value)
+{
+    return value < 0 ? -value : value;
+}
+
+static inline int32_t bf_min(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int32_t bf_max(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+int16_t bf_saturate(int32_t value);
+
+/* 256 * numerator / denominator, rounded towards zero and saturated to +-32767.
+ * The numerator's size is below 2^23. A denominator below 1 counts as 1. */
+int16_t bf_ratio_q8(int32_t numerator, int32_t denominator);
+
+#endif

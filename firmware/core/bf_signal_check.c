@@ -1,0 +1,36 @@
+#include "bf_signal_check.h"
+
+#include "bf_integers.h"
+
+#define SATURATED_SAMPLES 15
+#define RAIL_ENTRY_COUNTS 8
+#define RAIL_DISTANCE_COUNTS 64
+#define RAIL_LOOK_BACK_SAMPLES 24
+#define SETTLE_SAMPLES 60
+
+/* A rail is entered steeply and lies far from where the signal was. A baseline is neither. */
+static bool is_rail(const bf_history *history)
+{
+    int entry = history->newest - SATURATED_SAMPLES;
+    int32_t level = bf_history_at(history, entry);
+    return bf_abs(level - bf_history_at(history, entry - 1)) >= RAIL_ENTRY_COUNTS &&
+           bf_abs(level - bf_history_at(history, entry - RAIL_LOOK_BACK_SAMPLES)) >=
+               RAIL_DISTANCE_COUNTS;
+}
+
+bool bf_signal_check_push(bf_signal_check *check, const bf_history *history)
+{
+    if (bf_history_at(history, history->newest) != bf_history_at(history, history->newest - 1)) {
+        check->held = 0;
+        check->saturated = false;
+    } else {
+        if (check->held < BF_FLAT_SAMPLES && ++check->held == SATURATED_SAMPLES) {
+            check->saturated = is_rail(history);
+        }
+        if (check->saturated || check->held == BF_FLAT_SAMPLES) {
+            check->settling = SETTLE_SAMPLES;
+            return false;
+        }
+    }
+    return check->settling == 0 || --check->settling == 0;
+}

@@ -1,0 +1,20 @@
+/* Tells a live signal from one that is flat or stuck at a rail. Twin: signal_check.py. */
+#ifndef BF_SIGNAL_CHECK_H
+#define BF_SIGNAL_CHECK_H
+
+#include <stdbool.h>
+
+#include "bf_history.h"
+
+#define BF_FLAT_SAMPLES 225
+
+typedef struct {
+    uint8_t held;     /* repeats of the latest value, up to BF_FLAT_SAMPLES */
+    uint8_t settling; /* samples until the edge of a stuck span has left the detector */
+    bool saturated;
+} bf_signal_check;
+
+/* Look at the newest sample. Returns whether the signal is usable. */
+bool bf_signal_check_push(bf_signal_check *check, const bf_history *history);
+
+#endif

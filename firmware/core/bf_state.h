@@ -1,0 +1,36 @@
+/* The pipeline's memory. The caller owns it, but only the library looks inside. */
+#ifndef BF_STATE_H
+#define BF_STATE_H
+
+#include "bf_history.h"
+#include "bf_model.h"
+#include "bf_paper_state.h"
+#include "bf_peaks.h"
+#include "bf_signal_check.h"
+
+/* The latest beat. It waits for the next one, whose timing helps to label it. */
+typedef struct {
+    bool waiting;
+    uint8_t r_index; /* in the history */
+    uint16_t rr_samples;
+    uint16_t next_rr_samples;
+    uint32_t sample;
+    int16_t features[BF_FEATURE_COUNT];
+} bf_latest_beat;
+
+typedef struct {
+    bool running;
+    bool has_beat;
+    uint8_t padding;
+    bf_signal_check check;
+    uint32_t next_sample;
+    int32_t level;
+    bf_peaks peaks;
+    bf_latest_beat beat;
+    bf_history history;
+#ifdef BF_HAS_PAPER_STATE
+    bf_paper_state paper;
+#endif
+} bf_state;
+
+#endif

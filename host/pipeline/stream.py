@@ -1,0 +1,99 @@
+"""The device's twin: the same beats as beatforest.h's functions, to the bit."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import BeatforestError
+from .features import FeatureExtractor
+from .finder import BeatFinder, FoundBeat
+from .integers import INT16_MAX, INT16_MIN, Ints
+from .measure import measure_found
+from .signal_check import SignalStatus
+
+if TYPE_CHECKING:
+    from ..model import Model
+
+SAMPLE_INDEX_MODULUS = 2**32
+_BLOCK_SAMPLES = 2**18  # bounds the memory of one push, however long
+
+
+@dataclass(frozen=True)
+class Beat:
+    """The fields of C's bf_beat."""
+
+    sample: int
+    label: str
+    confidence: int
+    rr_samples: int
+    features: tuple[int, ...]
+    votes: tuple[int, ...]
+
+
+class Stream:
+    """Labels the beats of one lead, sampled at 150 Hz. How it is chunked makes no difference."""
+
+    def __init__(self, model: "Model") -> None:
+        self.model = model
+        self._finder = BeatFinder()
+        self._extractor = FeatureExtractor(model.features)
+
+    @property
+    def signal_status(self) -> SignalStatus:
+        return self._finder.signal_status
+
+    @property
+    def heart_rate_bpm(self) -> int:
+        return self._finder.heart_rate_bpm
+
+    def push(self, samples: ArrayLike) -> list[Beat]:
+        """Take int16 samples, and return the beats that bf_push reports during them."""
+        values = _checked_samples(samples)
+        beats = []
+        for start in range(0, len(values), _BLOCK_SAMPLES):
+            block = values[start : start + _BLOCK_SAMPLES].astype(np.int64)
+            beats += self._label(self._finder.push(block))
+        return beats
+
+    def gap(self, missing_samples: int) -> None:
+        """The lead is off or samples were lost: time goes on without them."""
+        if missing_samples < 0:
+            raise BeatforestError(f"a gap cannot last {missing_samples} samples. Give 0 or more.")
+        self._finder.gap(operator.index(missing_samples))
+
+    def flush(self) -> list[Beat]:
+        """The recording has ended: return the beats that were still waiting."""
+        return self._label(self._finder.flush())
+
+    def _label(self, found: Sequence[FoundBeat]) -> list[Beat]:
+        if not found:
+            return []
+        features = measure_found(found, self._extractor).features
+        beats = []
+        for beat, row, votes in zip(
+            found, features.tolist(), self.model.votes(features).tolist(), strict=True
+        ):
+            label = self.model.classes[votes.index(max(votes))]
+            confidence = 100 * max(votes) // max(sum(votes), 1)
+            sample = beat.sample % SAMPLE_INDEX_MODULUS
+            beats.append(Beat(sample, label, confidence, beat.rr, tuple(row), tuple(votes)))
+        return beats
+
+
+def _checked_samples(samples: ArrayLike) -> Ints:
+    """Refuse what a cast to int16 would silently change, such as millivolts."""
+    values = np.atleast_1d(samples)
+    if values.ndim != 1:
+        raise BeatforestError("a stream takes one lead. Pass a one-dimensional array.")
+    if values.size and values.dtype != np.int16:
+        is_whole = values.dtype.kind in "iuf" and (values == np.round(values)).all()
+        if not is_whole or values.min() < INT16_MIN or values.max() > INT16_MAX:
+            raise BeatforestError(
+                "a stream takes whole numbers from -32768 to 32767. Round the samples, at about "
+                "200 counts per millivolt, and subtract 32768 from unsigned 16-bit ones."
+            )
+    return values
