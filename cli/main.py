@@ -1,7 +1,13 @@
 """The entry point: registers the commands and turns users' mistakes into one line."""
 
+import io
+import os
+import signal
 import sys
+from collections.abc import Sequence
 from importlib import import_module
+from types import FrameType
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -12,7 +18,16 @@ COMMANDS = (
     "build", "flash", "hil", "bench", "monitor", "reproduce", "doctor",
 )  # fmt: skip
 
-app = typer.Typer(help="ECG heartbeat classification for microcontrollers.", add_completion=False)
+EXIT_MISTAKE = 2
+EXIT_INTERRUPTED = 128 + signal.SIGINT
+
+app = typer.Typer(
+    help="ECG heartbeat classification for microcontrollers. Start with: beatforest demo",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 for command in COMMANDS:
     try:
         app.command(command)(import_module(f".commands.{command}", __package__).run)
@@ -20,14 +35,73 @@ for command in COMMANDS:
         continue
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"beatforest {version('beatforest')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _root() -> None:
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
     pass
 
 
+def spread_records(arguments: Sequence[str]) -> list[str]:
+    """Turn `--records a b,c` into `--records=a --records=b --records=c`, which typer knows."""
+    spread: list[str] = []
+    in_records = False
+    for argument in arguments:
+        if argument.startswith("--records="):
+            in_records, argument = True, argument.removeprefix("--records=")
+        elif argument.startswith("-") or not in_records:
+            in_records = argument == "--records"
+            spread.append(argument)
+            continue
+        elif spread[-1] == "--records":
+            spread.pop()
+        is_path = os.path.lexists(argument) or os.path.lexists(f"{argument}.hea")
+        names = [] if is_path else [name.strip() for name in argument.split(",") if name.strip()]
+        spread += [f"--records={name}" for name in names or [argument]]
+    return spread
+
+
+def _fail(message: str) -> NoReturn:
+    print("error:", " ".join(message.splitlines()), file=sys.stderr)
+    sys.exit(EXIT_MISTAKE)
+
+
+def _unwind(signal_number: int, frame: FrameType | None) -> NoReturn:
+    """Leave through the `finally` blocks, which stop emulators and remove scratch files."""
+    sys.exit(128 + signal_number)
+
+
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    signal.signal(signal.SIGTERM, _unwind)
+    arguments = spread_records(sys.argv[1:]) or ["--help"]
     try:
-        app()
+        status = app(arguments, prog_name="beatforest", standalone_mode=False)
     except BeatforestError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(str(error))
+    except typer.TyperException as error:
+        topic = f"{arguments[0]} " if arguments[0] in COMMANDS else ""
+        _fail(f"{error.format_message().rstrip('.')}. See: beatforest {topic}--help")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}. Check the path, its permissions and free space.")
+    except MemoryError:
+        _fail("out of memory. Give fewer or shorter recordings at a time.")
+    except KeyboardInterrupt:
+        status = EXIT_INTERRUPTED
+    if status == EXIT_INTERRUPTED:
+        print("interrupted", file=sys.stderr)
+    sys.exit(status)

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .device_signal import COUNTS_PER_MV
 from .pipeline.batch import SAMPLE_RATE_HZ
-
-COUNTS_PER_MV = 200
 
 _BEAT_REACH_S = 0.7
 _BREATH_HZ = 0.25
