@@ -1,7 +1,6 @@
 /* RR intervals, plain and normalised. An unknown interval is left out of the statistics, and reads
  * as the recent mean: on time. Intervals are at most 450 samples, so 32 of them fit 16 bits. */
 #include "bf_features.h"
-#include "bf_integers.h"
 #include "bf_square_root.h"
 
 #ifdef BF_USES_INTERVALS

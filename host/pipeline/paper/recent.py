@@ -11,11 +11,11 @@ RECENT_BEATS = 32
 class Recent:
     """Remembers a value of each beat from one batch to the next."""
 
-    def __init__(self, *shape: int) -> None:
-        self._earlier = np.zeros((RECENT_BEATS - 1, *shape), np.int64)
+    def __init__(self) -> None:
+        self._earlier = np.zeros(RECENT_BEATS - 1, np.int64)
 
     def update(self, values: Ints) -> Ints:
-        """For each beat, the last 32 values on a new last axis: oldest first, 0 before any."""
+        """A row of the last 32 values for each beat: oldest first, and 0 before the first beat."""
         joined = np.concatenate([self._earlier, values])
         self._earlier = joined[len(values) :].copy()
-        return sliding_window_view(joined, RECENT_BEATS, axis=0)
+        return sliding_window_view(joined, RECENT_BEATS)

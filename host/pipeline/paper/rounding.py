@@ -1,0 +1,9 @@
+"""C's signed division, which NumPy lacks."""
+
+import numpy as np
+
+from ..integers import Ints
+
+
+def divide_towards_zero(numerator: Ints, positive_denominator: Ints | int) -> Ints:
+    return np.sign(numerator) * (np.abs(numerator) // positive_denominator)
