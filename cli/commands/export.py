@@ -1,0 +1,42 @@
+"""`beatforest export`: write a model as a C library."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .. import options
+from ..console import out, print_json
+
+
+def run(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The library's folder.")],
+    model: options.ModelName = "default",
+    backend: options.Backend = "packed",
+    with_hil: Annotated[
+        bool, Option("--with-hil", help="Add the device's side of the serial protocol.")
+    ] = False,
+    json: options.Json = False,
+) -> None:
+    """Write a model as a C library for cc, CMake, PlatformIO and Arduino.
+
+    Exporting again updates the folder. Files that you added stay, and files that you edited are
+    never overwritten.
+    """
+    from ...codegen.export import export_library
+    from ...host.model import load_model
+
+    loaded = load_model(model)
+    export_library(loaded, output, backend, with_hil=with_hil)
+    if json:
+        print_json(
+            {
+                "directory": str(output),
+                "model": loaded.name,
+                "hash": loaded.hash,
+                "backend": backend,
+            }
+        )
+    else:
+        out.print(f"Exported model {loaded.name} ({loaded.hash}) with {backend} to {output}")
+        out.print(f"{output / 'README.md'} says how to add it to your firmware.")

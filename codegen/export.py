@@ -1,0 +1,83 @@
+"""Writes a library into a folder that may hold an earlier export, and the user's own files.
+
+A manifest lists what was written, with checksums. Only files that still match it are ever
+replaced or removed, so nothing of the user's is lost and nothing stale is left to be compiled.
+"""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..host.errors import BeatforestError
+from ..host.model import Model
+from ..host.storage import write_whole
+from .library import library_files
+
+MANIFEST = "beatforest.sha256"
+
+Entry = tuple[str, str]  # a path within the folder, and a checksum
+
+
+def export_library(
+    model: Model, directory: Path | str, backend: str = "packed", *, with_hil: bool = False
+) -> Path:
+    """Write the model as a self-contained C library, and return its folder."""
+    directory = Path(directory)
+    files = library_files(model, backend, with_hil=with_hil)
+    try:
+        _update_folder(directory, files)
+    except OSError as error:
+        raise BeatforestError(
+            f"cannot export to {error.filename or directory}: {error.strerror or error}. "
+            "Choose another folder."
+        ) from error
+    return directory
+
+
+def _update_folder(directory: Path, files: Mapping[str, str]) -> None:
+    if directory.exists() and not directory.is_dir():
+        raise BeatforestError(f"{directory} is a file. Name a folder for the library.")
+    earlier = _read_manifest(directory)
+    wanted = {(path, _checksum(text.encode())) for path, text in files.items()}
+    present = {
+        (path, _checksum((directory / path).read_bytes()))
+        for path, _ in earlier | wanted
+        if (directory / path).exists()
+    }
+    if foreign := sorted(path for path, _ in present - earlier - wanted):
+        others = f" (and {len(foreign) - 1} more)" if foreign[1:] else ""
+        raise BeatforestError(
+            f"{directory / foreign[0]}{others} was edited or is not from beatforest, and would be "
+            "lost. Move it away, or export to another folder."
+        )
+
+    # Both versions are listed meanwhile, so that an interrupted export can be run again.
+    _write_manifest(directory, present | wanted)
+    for path, _ in wanted - present:
+        write_whole(directory / path, files[path])
+    for path in {path for path, _ in present} - files.keys():
+        (directory / path).unlink()
+    _write_manifest(directory, wanted)
+
+
+def _checksum(content: bytes) -> str:
+    """Line ends do not count, since git on Windows changes them."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _read_manifest(directory: Path) -> set[Entry]:
+    manifest = directory / MANIFEST
+    if not manifest.exists():
+        return set()
+    entries = set()
+    for line in manifest.read_text(encoding="utf-8", errors="replace").splitlines():
+        checksum, _, path = line.partition("  ")
+        if not path.isprintable() or not path or Path(path).anchor or ".." in Path(path).parts:
+            raise BeatforestError(f"{manifest} is damaged. Export to another folder.")
+        entries.add((path, checksum))
+    return entries
+
+
+def _write_manifest(directory: Path, entries: set[Entry]) -> None:
+    lines = (f"{checksum}  {path}\n" for path, checksum in sorted(entries))
+    write_whole(directory / MANIFEST, "".join(lines))

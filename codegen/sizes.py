@@ -1,0 +1,30 @@
+"""How much flash a forest takes, and whether a board can hold it, known before compiling."""
+
+from ..host.errors import BeatforestError
+from ..host.model import Model
+from .backends import get_backend
+
+
+def forest_flash_bytes(model: Model, backend: str = "packed") -> int:
+    """The forest alone: exact for `packed`, an estimate for back ends that write code."""
+    return get_backend(backend).flash_bytes(model)
+
+
+def check_backend_serves(
+    model: Model, backend: str, *, board_name: str, flash_bytes: int, has_double: bool
+) -> None:
+    """Refuse a build that cannot work. `has_double` is false where double has 32 bits (AVR)."""
+    if get_backend(backend).needs_double and not has_double:
+        raise BeatforestError(
+            f"{backend} cannot serve {board_name}: its code computes in 64-bit doubles, which that "
+            "chip's compiler lacks. Use --backend packed."
+        )
+    needed_bytes = forest_flash_bytes(model, backend)
+    if needed_bytes > flash_bytes:
+        remedy = "Train a smaller one with train --max-flash."
+        if forest_flash_bytes(model) < flash_bytes:
+            remedy = "Use --backend packed."
+        raise BeatforestError(
+            f"the forest of model {model.name} needs about {needed_bytes:,} bytes of flash with "
+            f"{backend}, and {board_name} has {flash_bytes:,}. {remedy}"
+        )

@@ -1,0 +1,88 @@
+/* Runs the C core for native_core.py, over standard input and output, in the host's byte order.
+ *
+ * A request is two uint32_t: the command and its count. PUSH is followed by that many samples.
+ * The reply is all int64_t: a 1 and the fields of each beat, then a 0, the status and the rate. */
+#include <stdio.h>
+#include <string.h>
+
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
+
+#include "beatforest.h"
+
+#define MAX_PUSH_SAMPLES 32768
+
+enum {
+    PUSH,
+    GAP,
+    FLUSH
+};
+
+static int16_t samples[MAX_PUSH_SAMPLES];
+
+static void send(int64_t value)
+{
+    fwrite(&value, sizeof value, 1, stdout);
+}
+
+static void send_beat(const bf_beat *beat)
+{
+    send(1);
+    send(beat->sample);
+    send(beat->label);
+    send(beat->confidence);
+    send(beat->rr_samples);
+    for (int i = 0; i < BF_CLASS_COUNT; i++) {
+        send(beat->votes[i]);
+    }
+    for (int i = 0; i < BF_FEATURE_COUNT; i++) {
+        send(beat->features[i]);
+    }
+}
+
+static bool serve(bf_state *state, uint32_t command, uint32_t count)
+{
+    bf_beat beat;
+
+    if (command == GAP) {
+        bf_gap(state, count);
+    } else if (command == FLUSH) {
+        while (bf_flush(state, &beat)) {
+            send_beat(&beat);
+        }
+    } else if (count <= MAX_PUSH_SAMPLES &&
+               fread(samples, sizeof *samples, count, stdin) == count) {
+        for (uint32_t i = 0; i < count; i++) {
+            if (bf_push(state, samples[i], &beat)) {
+                send_beat(&beat);
+            }
+        }
+    } else {
+        return false;
+    }
+    send(0);
+    send(bf_signal_status(state));
+    send(bf_heart_rate_bpm(state));
+    return fflush(stdout) == 0;
+}
+
+int main(void)
+{
+    bf_state state;
+    uint32_t request[2];
+
+#ifdef _WIN32
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
+    memset(&state, 0xa5, sizeof state); /* bf_init must not count on zeroed memory */
+    bf_init(&state);
+    while (fread(request, sizeof request, 1, stdin) == 1) {
+        if (!serve(&state, request[0], request[1])) {
+            return 1;
+        }
+    }
+    return 0;
+}

@@ -1,0 +1,124 @@
+"""The C core, compiled for this computer, behind the methods of the host model's Stream."""
+
+import os
+import struct
+import subprocess
+import tempfile
+import weakref
+from contextlib import suppress
+from enum import IntEnum
+from functools import lru_cache
+from pathlib import Path
+from typing import IO, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..codegen.library import library_sources
+from ..host.errors import BeatforestError
+from ..host.model import Model
+from ..host.pipeline.forest import CLASS_COUNT
+from ..host.pipeline.signal_check import SignalStatus
+from ..host.pipeline.stream import Beat
+from ..host.storage import cache_dir
+from .native_build import build_program
+
+DRIVER = Path(__file__).with_suffix(".c")
+MAX_PUSH_SAMPLES = 32768  # the driver's buffer
+MAX_GAP_SAMPLES = 2**32 - 1
+
+PLAIN_FLAGS = ("-std=c99", "-O2")
+SANITIZED_FLAGS = ("-std=c99", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+
+
+class _Command(IntEnum):
+    PUSH = 0
+    GAP = 1
+    FLUSH = 2
+
+
+class CoreCrashError(RuntimeError):
+    """The C core stopped. The message holds what it printed, such as a sanitizer's report."""
+
+
+class NativeStream:
+    """Runs the exported C in a process of its own, which ends when the stream is dropped.
+
+    With `sanitize`, the address and undefined-behaviour sanitizers watch it.
+    """
+
+    def __init__(self, model: Model, backend: str = "packed", sanitize: bool = False) -> None:
+        self.model = model
+        self.signal_status = SignalStatus(0)
+        self.heart_rate_bpm = 0
+        program = _program(model, backend, sanitize, cache_dir() / "native-core")
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
+        self._process = subprocess.Popen(
+            [program],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"},  # the core has no heap
+        )
+        self.close = weakref.finalize(self, _stop, self._process, self._errors)
+        self.push([])  # fetches the status after bf_init
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def push(self, samples: ArrayLike) -> list[Beat]:
+        values = np.atleast_1d(samples).astype(np.int16)
+        if values.ndim != 1 or not np.array_equal(values, np.atleast_1d(samples)):
+            raise BeatforestError("a stream takes one lead of int16 samples. Convert them first.")
+        beats = []
+        for block in np.split(values, range(MAX_PUSH_SAMPLES, len(values), MAX_PUSH_SAMPLES)):
+            beats += self._request(_Command.PUSH, len(block), block.tobytes())
+        return beats
+
+    def gap(self, missing_samples: int) -> None:
+        if missing_samples < 0:
+            raise BeatforestError(f"a gap cannot last {missing_samples} samples. Give 0 or more.")
+        for start in range(0, max(missing_samples, 1), MAX_GAP_SAMPLES):
+            self._request(_Command.GAP, min(missing_samples - start, MAX_GAP_SAMPLES))
+
+    def flush(self) -> list[Beat]:
+        return self._request(_Command.FLUSH, 0)
+
+    def _request(self, command: _Command, count: int, payload: bytes = b"") -> list[Beat]:
+        assert self._process.stdin
+        with suppress(BrokenPipeError):  # reading the reply then reports the crash
+            self._process.stdin.write(struct.pack("=II", command, count) + payload)
+            self._process.stdin.flush()
+        beats = []
+        while self._read(1) == (1,):
+            sample, label, confidence, rr_samples = self._read(4)
+            votes, features = self._read(CLASS_COUNT), self._read(len(self.model.features))
+            beats.append(Beat(sample, chr(label), confidence, rr_samples, features, votes))
+        status, self.heart_rate_bpm = self._read(2)
+        self.signal_status = SignalStatus(status)
+        return beats
+
+    def _read(self, count: int) -> tuple[int, ...]:
+        assert self._process.stdout
+        reply = self._process.stdout.read(8 * count)
+        if len(reply) < 8 * count:
+            status = self._process.wait()
+            self._errors.seek(0)
+            report = self._errors.read().decode(errors="replace")
+            raise CoreCrashError(f"the C core stopped with status {status}\n{report}")
+        return struct.unpack(f"={count}q", reply)
+
+
+@lru_cache(maxsize=16)
+def _program(model: Model, backend: str, sanitize: bool, builds_dir: Path) -> Path:
+    sources = library_sources(model, backend) | {DRIVER.name: DRIVER.read_text(encoding="utf-8")}
+    return build_program(sources, SANITIZED_FLAGS if sanitize else PLAIN_FLAGS, builds_dir)
+
+
+def _stop(process: subprocess.Popen[bytes], errors: IO[bytes]) -> None:
+    process.kill()
+    with suppress(BrokenPipeError), errors, process:  # leaving these closes the pipes and waits
+        pass
