@@ -28,6 +28,7 @@ Backend = Annotated[
     str, Option("--backend", metavar="NAME", help="The forest's code: packed, emlearn or m2cgen.")
 ]
 Port = Annotated[str | None, Option("--port", help="A serial port or a pyserial URL.")]
+Baud = Annotated[int, Option("--baud", min=1, metavar="RATE", help="The port's baud rate.")]
 RateHz = Annotated[
     float | None, Option("--fs", metavar="HZ", help="The sampling rate, if the file omits it.")
 ]
