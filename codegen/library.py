@@ -1,5 +1,6 @@
 """The text of each file in an exported library."""
 
+import re
 from importlib.metadata import version
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def model_sources(model: Model, backend: str = "packed") -> dict[str, str]:
         "model": model,
         "prefix": "bf_model",
         "features": features,
-        "uses": sorted({use.upper() for feature in features for use in feature.uses}),
+        "uses": _uses(model),
     }
     return {
         "bf_model.h": render("model.h", **values),
@@ -44,7 +45,7 @@ def library_sources(model: Model, backend: str, *, with_hil: bool = False) -> di
     sources = {
         name: text
         for name, text in _read_sources(CORE_DIR).items()
-        if name not in unwanted and "rhythm" not in name
+        if name not in unwanted and "rhythm" not in name and not _is_switched_off(text, model)
     }
     if with_hil:
         sources |= _read_sources(PROJECT_DIR / "hil")
@@ -62,6 +63,24 @@ def library_files(model: Model, backend: str, *, with_hil: bool = False) -> dict
     }
     files = {path: render(f"library/{Path(path).name}", **values) for path in PACKAGE_FILES}
     return files | {f"src/{name}": text for name, text in sources.items()}
+
+
+def _uses(model: Model) -> list[str]:
+    return sorted({use.upper() for name in model.features for use in FEATURES[name].uses})
+
+
+def _is_switched_off(source: str, model: Model) -> bool:
+    """Whether all of a file's code is under one `#ifdef BF_USES_X` that the model leaves off."""
+    lines = re.sub(r"/\*.*?\*/|#include[^\n]*", "", source, flags=re.DOTALL).strip().splitlines()
+    guard = re.fullmatch(r"#ifdef BF_USES_(\w+)", lines[0]) if lines else None
+    if not guard or guard[1] in _uses(model):
+        return False
+    depth = 0
+    for line in lines[:-1]:
+        depth += line.startswith("#if") - line.startswith("#endif")
+        if depth == 0 or (depth == 1 and line.startswith("#el")):
+            return False
+    return True
 
 
 def _read_sources(folder: Path) -> dict[str, str]:
