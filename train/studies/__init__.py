@@ -25,6 +25,9 @@ STUDIES: dict[str, tuple[str, ...]] = {
 }
 """Each study's name, and the libraries that it needs from the extra `studies`."""
 
+ENSEMBLE_STUDIES = ("rajesh2017", "kandala2019")
+MAX_ENSEMBLE_SIZE = 5000
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -39,6 +42,14 @@ class Settings:
 def run_study(name: str, settings: Settings) -> StudyResult:
     if name not in STUDIES:
         raise BeatforestError(f"there is no study {name!r}. Choose from: {', '.join(STUDIES)}.")
+    if settings.ensemble_size is not None:
+        if name not in ENSEMBLE_STUDIES:
+            raise BeatforestError(f"{name} decomposes no noisy copies. Leave out --ensemble.")
+        if not 1 <= settings.ensemble_size <= MAX_ENSEMBLE_SIZE:
+            raise BeatforestError(
+                f"an ensemble cannot have {settings.ensemble_size} copies. "
+                f"Give --ensemble from 1 to {MAX_ENSEMBLE_SIZE}."
+            )
     if missing := [library for library in STUDIES[name] if find_spec(library) is None]:
         raise BeatforestError(
             f"{name} needs {' and '.join(missing)}. Run: pip install 'beatforest[studies]'"

@@ -1,0 +1,180 @@
+"""Chickaramanna et al., "Classification of Arrhythmia Using Machine Learning Algorithm", Revue
+d'Intelligence Artificielle 36(4), 2022.
+
+Statistics of the wavelet packets of 250-sample segments, PCA and three tree ensembles, on the
+recordings of the PhysioNet/CinC Challenge 2017: normal, atrial fibrillation, other and noise.
+
+Departures:
+- It uses 3,412 of the 8,528 training recordings: those numbered 1 or 2 more than a multiple of 5.
+- Scaling and PCA are fitted on training data only.
+
+Gaps filled:
+- The paper does not say how it splits. We read it as a random split of segments, and test on 30 %.
+  Split by recording, a recording gets the class with the highest mean probability.
+- Its band-pass is built as written, although six taps cannot pass only 0.5 to 2 Hz: the result is
+  a mild low-pass. Both 50 and 60 Hz are notched.
+- Approximate entropy has m = 2. PCA keeps 95 % of the standardised variance.
+- The forest has 30 trees; XGBoost and AdaBoost have their libraries' defaults.
+"""
+
+import csv
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import filtfilt, firwin, iirnotch, lfilter
+from sklearn.decomposition import PCA
+from sklearn.ensemble import AdaBoostClassifier, RandomForestClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from xgboost import XGBClassifier
+
+from ...host.errors import BeatforestError
+from ...host.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
+from ...host.readers import read_recording
+from ...host.recording import bridged
+from ..parallel import parallel_map
+from . import Settings
+from .arrays import Floats, Indices, Mask
+from .cache import measure_cached
+from .packets import wavelet_packets
+from .regularity import approximate_entropy
+from .results import Result, StudyResult
+from .scoring import accuracy, f1_by_class
+
+RECORDINGS = tuple(f"A{number:05}" for number in range(1, 8529) if number % 5 in (1, 2))
+QUICK_RECORDINGS = RECORDINGS[:100]
+CLASSES = "NAO~"
+SEGMENT_SAMPLES = 250
+LEVEL = 3
+TEST_SHARE = 0.3
+KEPT_VARIANCE = 0.95
+TREES = 30
+
+PAPER_ACCURACY = {  # Table 2.
+    "db6": {"forest": 89.00, "XGBoost": 70.33, "AdaBoost": 62.51},
+    "db8": {"forest": 88.84, "XGBoost": 71.39, "AdaBoost": 57.83},
+    "db16": {"forest": 88.99, "XGBoost": 70.45, "AdaBoost": 62.56},
+}
+SEGMENTS = "random segments"
+BY_RECORDING = "split by recording"
+COPIED = "classes balanced by copying, then split"
+"""Not the paper's stated method, but a fault that would explain its figures."""
+
+
+@dataclass(frozen=True)
+class Segments:
+    """One row for each segment."""
+
+    features: Floats
+    classes: Indices
+    recordings: Indices
+
+
+def run(settings: Settings) -> StudyResult:
+    names = QUICK_RECORDINGS if settings.quick else RECORDINGS
+    folder = database_dir(CHALLENGE, names, settings.data_dir, settings.progress)
+    classes = _read_classes(folder / CHALLENGE_LABELS, names)
+    paths = [folder / f"{name}.hea" for name in names]
+    parts = parallel_map(_measure_recording, paths, "Wavelet packets", settings.progress)
+    recordings = np.repeat(np.arange(len(names)), [len(part) for part in parts])
+    results = []
+    for wavelet, features in zip(PAPER_ACCURACY, np.concatenate(parts).swapaxes(0, 1), strict=True):
+        segments = Segments(features, classes[recordings], recordings)
+        protocols = (SEGMENTS, BY_RECORDING, *([COPIED] if wavelet == "db6" else []))
+        trials = product(PAPER_ACCURACY[wavelet], protocols)
+        attempt = partial(_trial, wavelet, segments)
+        results += parallel_map(attempt, trials, f"Fitting {wavelet}", settings.progress)
+    return StudyResult(
+        citation="Chickaramanna et al. 2022: wavelet packet statistics and tree ensembles",
+        results=results,
+        feature_count=features.shape[1],
+        notes=[
+            "N is normal, A atrial fibrillation, O another rhythm and ~ noise. The challenge score "
+            "is the mean F1 of N, A and O.",
+            f"Calling all {len(names)} recordings N scores {100 * np.mean(classes == 0):.2f} %.",
+            "Copying before the split leaks test rows into training. It is run to show that it "
+            "gives figures like the paper's.",
+        ],
+    )
+
+
+def clean(signal: Floats, rate_hz: float) -> Floats:
+    signal = lfilter(firwin(6, [0.5, 2], pass_zero=False, fs=rate_hz), 1, signal)
+    for mains_hz in (50, 60):
+        signal = filtfilt(*iirnotch(mains_hz, Q=30, fs=rate_hz), signal)
+    return signal
+
+
+def measure(segments: Floats, wavelet: str = "db6") -> Floats:
+    """The mean, approximate entropy, skewness and excess kurtosis of each of the eight nodes."""
+    nodes = wavelet_packets(segments, wavelet, LEVEL)
+    mean, spread = nodes.mean(axis=-1, keepdims=True), nodes.std(axis=-1, keepdims=True)
+    standard = (nodes - mean) / np.where(spread > 0, spread, np.inf)  # Flat nodes stay finite.
+    squares = np.square(standard)
+    skewness, kurtosis = (squares * standard).mean(axis=-1), np.square(squares).mean(axis=-1) - 3
+    statistics = (mean[..., 0], approximate_entropy(nodes), skewness, kurtosis)
+    return np.stack(statistics, axis=-1).reshape(len(segments), -1)
+
+
+def split(segments: Segments, protocol: str) -> tuple[Indices, Indices]:
+    """The rows to train on and the rows to test on."""
+    random = np.random.default_rng(0)
+    rows = np.arange(len(segments.classes))
+    if protocol == COPIED:
+        members = [rows[segments.classes == index] for index in np.unique(segments.classes)]
+        rows = np.concatenate([np.resize(part, max(map(len, members))) for part in members])
+    units = segments.recordings if protocol == BY_RECORDING else np.arange(len(rows))
+    test: Mask = (random.permutation(units[-1] + 1) < TEST_SHARE * (units[-1] + 1))[units]
+    return rows[~test], rows[test]
+
+
+def _read_classes(path: Path, names: tuple[str, ...]) -> Indices:
+    lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+    labels = {row[0]: row[-1] for row in csv.reader(lines) if row}
+    for name in names:
+        if labels.get(name) not in set(CLASSES):
+            raise BeatforestError(f"{path} has no label for {name}. Copy or download it again.")
+    return np.array([CLASSES.index(labels[name]) for name in names])
+
+
+def _measure_recording(path: Path) -> Floats:
+    recording = read_recording(path)
+    signal = clean(bridged(recording.signal()), recording.rate_hz)
+    segments = signal[: len(signal) - len(signal) % SEGMENT_SAMPLES].reshape(-1, SEGMENT_SAMPLES)
+    return measure_cached(_measure_every_wavelet, segments)
+
+
+def _measure_every_wavelet(segments: Floats) -> Floats:
+    return np.stack([measure(segments, wavelet) for wavelet in PAPER_ACCURACY], axis=1)
+
+
+def _trial(wavelet: str, segments: Segments, trial: tuple[str, str]) -> Result:
+    classifier, protocol = trial
+    training, test = split(segments, protocol)
+    learner = {
+        "forest": RandomForestClassifier(TREES, random_state=0),
+        "XGBoost": XGBClassifier(random_state=0),
+        "AdaBoost": AdaBoostClassifier(random_state=0),
+    }[classifier]
+    model = make_pipeline(StandardScaler(), PCA(KEPT_VARIANCE), learner)
+    model.fit(segments.features[training], segments.classes[training])
+    probabilities, classes = model.predict_proba(segments.features[test]), segments.classes[test]
+    if protocol == BY_RECORDING:
+        _, starts = np.unique(segments.recordings[test], return_index=True)
+        probabilities, classes = np.add.reduceat(probabilities, starts), classes[starts]
+    names = np.array(list(CLASSES))
+    truth, predicted = names[classes], names[probabilities.argmax(axis=1)]
+    f1 = f1_by_class(truth, predicted, CLASSES)
+    return Result(
+        f"{wavelet}, {classifier}",
+        protocol,
+        unseen_patients=protocol == BY_RECORDING,
+        scored=len(truth),
+        accuracy=accuracy(truth, predicted),
+        paper_accuracy=PAPER_ACCURACY[wavelet][classifier] if protocol == SEGMENTS else None,
+        f1=f1,
+        other_scores={"challenge score": (f1["N"] + f1["A"] + f1["O"]) / 3},
+    )

@@ -1,0 +1,197 @@
+"""Rajesh and Dhuli, "Classification of ECG heartbeats using nonlinear decomposition methods and
+support vector machine", Computers in Biology and Medicine 87, 2017.
+
+Four statistics of a beat's EMD or EEMD modes, and support vector machines, on five classes of
+2,000 beats. The paper's "accuracy" is the mean of five one-against-rest accuracies; we give that
+beside the share of beats that are right, which we work out from its Tables 3, 4 and 11.
+
+Departures:
+- The paper's four PVC records hold only 1,603 PVCs, so record 203 is added.
+- Each mode takes ten siftings, where the paper sifts until the change is small.
+- Features are scaled and selected within each training fold.
+- Its runs without denoising and on the INCART database are left out.
+
+Gaps filled:
+- Each class is a seeded random draw from the paper's records. 100 samples precede the R peak.
+- The ensemble has 100 noisy copies, and the noise is 0.2 of the beat's standard deviation.
+- Sample entropy has m = 2 and r = 0.2. For the filters' orders, see `denoising`.
+- Features are scaled to 0..1 and C is 1, as in Weka's SMO. The cubic kernel is (x.y + 1)^3, and
+  the RBF's width is scikit-learn's default.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from sklearn.feature_selection import SelectKBest, r_regression
+from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler
+from sklearn.svm import SVC
+
+from ..parallel import parallel_map
+from . import Settings
+from .arrays import Floats, Indices, Strings
+from .beats import Beats, Window, measure_beats, read_beats
+from .denoising import denoise
+from .modes import eemd, emd
+from .regularity import sample_entropy
+from .results import Result, StudyResult
+from .scoring import accuracy, confusion_table, f1_by_class
+
+WINDOW = Window(denoise, samples_before=100, samples_after=199)
+RECORDS_BY_SYMBOL = {  # Table 1.
+    "N": "100 101 108 112",
+    "V": "106 107 200 201 203",
+    "A": "100 101 103 108 112 114 116 118 121 124 200 201 202 205 207 209 213 215 219 220 222 223 "
+    "228 231 232 233",
+    "L": "109 111 207 214",
+    "R": "118 207 212",
+}
+CLASSES = "".join(RECORDS_BY_SYMBOL)
+BEATS_PER_CLASS = 2000
+QUICK_BEATS_PER_CLASS = 120
+ENSEMBLE_SIZE = 100
+QUICK_ENSEMBLE_SIZE = 20
+EEMD_MODES = 7
+EMD_MODES = 5
+FOLDS = 10
+KERNELS: dict[str, dict[str, str | int]] = {
+    "linear": {"kernel": "linear"},
+    "RBF": {"kernel": "rbf"},
+    "cubic": {"kernel": "poly", "degree": 3, "gamma": 1, "coef0": 1},
+}
+Fold = tuple[Indices, Indices]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    decomposition: str
+    kernel: str
+    paper_accuracy: float
+    paper_one_against_rest: float
+    selected: int | None = None
+
+    @property
+    def name(self) -> str:
+        selection = f", best {self.selected}" if self.selected else ""
+        return f"{self.decomposition}, {self.kernel}{selection}"
+
+
+EXPERIMENTS = (
+    Experiment("EEMD", "cubic", 98.01, 99.20),
+    Experiment("EEMD", "cubic", 98.10, 99.24, selected=12),
+    Experiment("EEMD", "RBF", 96.46, 98.58),
+    Experiment("EEMD", "linear", 93.03, 97.44),
+    Experiment("EMD", "cubic", 86.71, 94.68),
+    Experiment("EMD", "RBF", 85.84, 96.45),
+    Experiment("EMD", "linear", 72.16, 89.86),
+)
+
+
+def run(settings: Settings) -> StudyResult:
+    size = settings.ensemble_size or (QUICK_ENSEMBLE_SIZE if settings.quick else ENSEMBLE_SIZE)
+    beats = _draw_beats(QUICK_BEATS_PER_CLASS if settings.quick else BEATS_PER_CLASS, settings)
+    features = {
+        "EEMD": measure_beats(partial(measure, ensemble_size=size), beats, "EEMD", settings),
+        "EMD": measure_beats(measure_without_noise, beats, "EMD", settings),
+    }
+    results, tables = [], []
+    for experiment in EXPERIMENTS:
+        for by_patient in (False, True):
+            rows = features[experiment.decomposition]
+            predicted = _cross_validate(experiment, rows, beats, by_patient, settings)
+            results.append(_result(experiment, by_patient, beats.symbols, predicted))
+            if experiment is EXPERIMENTS[0]:
+                title = f"{experiment.name}, {results[-1].protocol}"
+                tables.append(confusion_table(title, beats.symbols, predicted, CLASSES))
+    return StudyResult(
+        citation="Rajesh and Dhuli 2017: statistics of EMD modes and support vector machines",
+        results=results,
+        feature_count=features["EEMD"].shape[1],
+        tables=tables,
+        notes=[
+            "N is normal, V and A premature ventricular and atrial, L and R bundle branch block.",
+            "The paper calls its one-against-rest figure accuracy.",
+            f"The ensemble has {size} noisy copies. The paper does not give its size.",
+        ],
+    )
+
+
+def measure(windows: Floats, ensemble_size: int = ENSEMBLE_SIZE) -> Floats:
+    return mode_statistics(eemd(windows, EEMD_MODES, ensemble_size))
+
+
+def measure_without_noise(windows: Floats) -> Floats:
+    return mode_statistics(emd(windows, EMD_MODES))
+
+
+def mode_statistics(modes: Floats) -> Floats:
+    """Each mode's singular value, coefficient of variation, sample entropy and band power."""
+    squared_mean = np.square(modes.mean(axis=-1))
+    variation = modes.var(axis=-1) / np.where(squared_mean > 0, squared_mean, np.inf)
+    singular_value = np.linalg.norm(modes, axis=-1)  # A vector has one: its length.
+    statistics = (singular_value, variation, sample_entropy(modes), np.square(modes).mean(axis=-1))
+    return np.stack(statistics, axis=-1).reshape(len(modes), -1)
+
+
+def class_correlation(rows: Floats, labels: Strings) -> Floats:
+    """Each feature's absolute Pearson correlation with each class, weighted by the class's size."""
+    names, sizes = np.unique(labels, return_counts=True)
+    correlations = [np.abs(r_regression(rows, (labels == name).astype(float))) for name in names]
+    return np.asarray(np.average(correlations, axis=0, weights=sizes))
+
+
+def split(beats: Beats, by_patient: bool) -> list[Fold]:
+    if by_patient:
+        return list(StratifiedGroupKFold(FOLDS).split(beats.symbols, beats.symbols, beats.patients))
+    return list(
+        StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(beats.symbols, beats.symbols)
+    )
+
+
+def _draw_beats(per_class: int, settings: Settings) -> Beats:
+    records = sorted({name for names in RECORDS_BY_SYMBOL.values() for name in names.split()})
+    beats = read_beats(records, WINDOW, settings)
+    random = np.random.default_rng(0)
+    drawn = []
+    for symbol, names in RECORDS_BY_SYMBOL.items():
+        eligible = np.flatnonzero((beats.symbols == symbol) & np.isin(beats.records, names.split()))
+        drawn.append(random.permutation(eligible)[:per_class])
+    return beats.where(np.concatenate(drawn))
+
+
+def _cross_validate(
+    experiment: Experiment, rows: Floats, beats: Beats, by_patient: bool, settings: Settings
+) -> Strings:
+    folds = split(beats, by_patient)
+    predict = partial(_predict, experiment, rows, beats.symbols)
+    parts = parallel_map(predict, folds, f"Fitting {experiment.name}", settings.progress)
+    return np.concatenate(parts)[np.argsort(np.concatenate([test for _, test in folds]))]
+
+
+def _predict(experiment: Experiment, rows: Floats, labels: Strings, fold: Fold) -> Strings:
+    training, test = fold
+    model = make_pipeline(
+        MinMaxScaler(),
+        SelectKBest(class_correlation, k=experiment.selected or "all"),
+        SVC(**KERNELS[experiment.kernel]),
+    )
+    return np.asarray(model.fit(rows[training], labels[training]).predict(rows[test]))
+
+
+def _result(experiment: Experiment, by_patient: bool, truth: Strings, predicted: Strings) -> Result:
+    agreement = [np.mean((truth == name) == (predicted == name)) for name in CLASSES]
+    scores = {"one against rest": 100 * float(np.mean(agreement))}
+    if not by_patient:
+        scores["paper's"] = experiment.paper_one_against_rest
+    return Result(
+        experiment.name,
+        f"ten folds of {'patients' if by_patient else 'beats'}",
+        unseen_patients=by_patient,
+        scored=len(truth),
+        accuracy=accuracy(truth, predicted),
+        paper_accuracy=None if by_patient else experiment.paper_accuracy,
+        f1=f1_by_class(truth, predicted, CLASSES),
+        other_scores=scores,
+    )

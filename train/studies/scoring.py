@@ -1,0 +1,49 @@
+"""Predictions to results. The papers' classes are not the device's, so any set of them will do."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sklearn.metrics import confusion_matrix, f1_score
+
+from .arrays import Strings
+from .beats import DS1_TO_DS2, WITHOUT_SHARED_PATIENT, Beats, in_ds1
+from .results import Result, Table
+
+
+def accuracy(truth: Strings, predicted: Strings) -> float:
+    return 100 * float(np.mean(truth == predicted))
+
+
+def f1_by_class(truth: Strings, predicted: Strings, classes: Sequence[str]) -> dict[str, float]:
+    scores = f1_score(truth, predicted, labels=list(classes), average=None, zero_division=0)
+    return {name: 100 * float(score) for name, score in zip(classes, scores, strict=True)}
+
+
+def confusion_table(
+    title: str, truth: Strings, predicted: Strings, classes: Sequence[str]
+) -> Table:
+    counts = confusion_matrix(truth, predicted, labels=list(classes)).tolist()
+    rows = [[name, *row] for name, row in zip(classes, counts, strict=True)]
+    return Table(title, ["truth", *(f"called {name}" for name in classes)], rows)
+
+
+def ds2_results(
+    experiment: str, beats: Beats, predicted: Strings, paper_accuracy: float
+) -> list[Result]:
+    """Score the predictions for the DS2 part of `beats`: all, then those of patients not in DS1."""
+    training = in_ds1(beats)
+    truth = beats.labels[~training]
+    new = ~np.isin(beats.patients[~training], beats.patients[training])
+    classes = [name for name in "NSVF" if name in truth]
+    return [
+        Result(
+            experiment,
+            WITHOUT_SHARED_PATIENT if unseen else DS1_TO_DS2,
+            unseen_patients=unseen,
+            scored=len(truth[rows]),
+            accuracy=accuracy(truth[rows], predicted[rows]),
+            paper_accuracy=None if unseen else paper_accuracy,
+            f1=f1_by_class(truth[rows], predicted[rows], classes),
+        )
+        for unseen, rows in ((False, np.ones_like(new)), (True, new))
+    ]
