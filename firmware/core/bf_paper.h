@@ -14,7 +14,7 @@ int16_t bf_interval_over_mean(const bf_state *state, int8_t which);
 int16_t bf_interval_over_current(const bf_state *state, int8_t which);
 int16_t bf_interval_t_score(const bf_state *state);
 
-/* At 1 / divisor of the main peak's height, in 16ths of a sample. */
+/* In samples, at 1 / divisor of the main peak's height. */
 int16_t bf_peak_width(const bf_state *state, uint8_t divisor);
 
 /* `which` is one of BF_QRS_W to BF_RS_A. */

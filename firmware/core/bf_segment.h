@@ -5,7 +5,7 @@
 #include "beatforest.h"
 
 #define BF_SEGMENT_REACH 37 /* 250 ms */
-#define BF_WALK_STEPS 24    /* 160 ms from the main peak: as far as the window always goes */
+#define BF_WALK_STEPS 15    /* the QRS complex ends within 100 ms of its main peak */
 #define BF_BACKWARD (-1)
 #define BF_FORWARD 1
 

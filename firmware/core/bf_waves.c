@@ -87,8 +87,8 @@ static p_wave find_p_wave(const bf_state *state, int qrs_start)
         }
     }
     const int16_t height = bf_segment_at(state, top);
-    if (first < end && stands_out(state, height, first) &&
-        height >= bf_segment_at(state, top - 1) && height >= bf_segment_at(state, top + 1)) {
+    if (stands_out(state, height, first) && height >= bf_segment_at(state, top - 1) &&
+        height >= bf_segment_at(state, top + 1)) {
         wave.height = height;
         wave.samples_to_qrs = (int16_t)(qrs_start - top);
     }

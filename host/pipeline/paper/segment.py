@@ -10,7 +10,7 @@ from ..integers import Ints, saturate
 
 SEGMENT_REACH = 37  # 250 ms
 PEAK_REACH = 15  # 100 ms
-WALK_STEPS = 24  # 160 ms from the main peak: as far as the window always goes
+WALK_STEPS = 15  # the QRS complex ends within 100 ms of its main peak
 BACKWARD, FORWARD = -1, 1
 
 

@@ -55,7 +55,7 @@ def _p_wave(segment: Segment, qrs_start: Ints) -> tuple[Ints, Ints]:
     spread = NOISE_SAMPLES * (noise**2).sum(axis=1) - noise.sum(axis=1) ** 2
     stands_out = NOISE_SAMPLES * height > floor_root(9 * spread)
 
-    found = searched[:, 0] & stands_out & (height >= left) & (height >= right)
+    found = stands_out & (height >= left) & (height >= right)
     return np.where(found, height, 0), np.where(found, qrs_start - top, 0)
 
 
