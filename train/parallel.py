@@ -34,7 +34,7 @@ def parallel_map(
 
 @contextmanager
 def dask_cluster(address: str | None) -> Iterator[None]:
-    """Send every `parallel_map` in the block to the Dask scheduler at `address`, if one is given."""
+    """Send every `parallel_map` in the block to the Dask scheduler at `address`, if any."""
     if address is None:
         yield
         return

@@ -1,0 +1,188 @@
+"""Score a model on labelled records: on their reference beats, or on the beats that it detects."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..host.errors import BeatforestError
+from ..host.model import Model
+from ..host.pipeline.integers import Ints, Samples
+from ..host.progress import Progress, silent
+from .beat_tables import BeatTable, measure_tables
+from .ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
+from .noise import Noise
+from .reference import CLASSES, O, Q
+from .scores import Measure, bootstrap_intervals, percentages
+from .variants import NSTDB, Library, Variant, find_variants, load_variant, with_noise
+
+# The five-minute rule would leave less than a minute of a shorter recording.
+MIN_DURATION_FOR_LEARNING_PERIOD_S = LEARNING_PERIOD_S + 60
+NAMES_IN_A_NOTE = 6
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The records to score on, and what is done to their signals first."""
+
+    records: Sequence[str]
+    without: Sequence[str] = ()
+    gain: float = 1.0  # below zero, it inverts
+    noise: Noise | None = None
+
+    def variants(self, library: Library, progress: Progress = silent) -> list[Variant]:
+        if not math.isfinite(self.gain) or self.gain == 0:
+            raise BeatforestError(f"a gain of {self.gain:g} leaves no signal. Try 0.25, 4 or -1.")
+        variants = find_variants(self.records, library, self.without, progress)
+        if self.noise:
+            variants = [with_noise(variant, self.noise, progress) for variant in variants]
+        return [replace(variant, gain=self.gain) for variant in variants]
+
+
+@dataclass(frozen=True)
+class RecordScore:
+    variant: Variant
+    pairs: Pairs
+
+    @property
+    def name(self) -> str:
+        return self.variant.source.name
+
+    @property
+    def database(self) -> str:
+        return self.variant.source.database or "own"
+
+    def samples(self) -> Samples:
+        """The 150 Hz signal that was scored, read again."""
+        return load_variant(self.variant)[0].samples
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Gross figures: the counts of all records are summed before any ratio is taken."""
+
+    title: str
+    kind: str  # "reference" or "detected"
+    records: tuple[RecordScore, ...]
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def confusion(self) -> Ints:
+        """Rows are the reference's CLASSES, and columns the model's."""
+        total: Ints = np.sum([record.pairs.confusion for record in self.records], axis=0)
+        return total
+
+    @property
+    def beats(self) -> int:
+        """The number of reference beats that were scored."""
+        return int(self.confusion[:O].sum())
+
+    @cached_property
+    def percentages(self) -> dict[Measure, float | None]:
+        return percentages(self.confusion, self.kind)
+
+    @cached_property
+    def intervals(self) -> dict[Measure, tuple[float, float] | None]:
+        return bootstrap_intervals([record.pairs.confusion for record in self.records], self.kind)
+
+    def by_record(self) -> dict[str, "Evaluation"]:
+        return {record.name: replace(self, records=(record,)) for record in self.records}
+
+    def by_database(self) -> dict[str, "Evaluation"]:
+        return {
+            name: replace(self, records=tuple(r for r in self.records if r.database == name))
+            for name in dict.fromkeys(record.database for record in self.records)
+        }
+
+
+def evaluate(
+    model: Model,
+    trial: Trial,
+    kind: str = "reference",
+    library: Library | None = None,
+    progress: Progress = silent,
+) -> Evaluation:
+    """Score "reference" beats as the papers do, or "detected" beats by EC57."""
+    variants = trial.variants(library or Library(), progress)
+    tables = measure_tables(variants, [kind], model.features, progress)
+    return Evaluation(
+        f"Model {model.name} ({model.hash})",
+        kind,
+        tuple(score_table(model, table) for table in tables),
+        (*_seen_patients(model, variants), *seen_noise(_noises(model), variants), *caveats(tables)),
+    )
+
+
+def score_table(model: Model, table: BeatTable) -> RecordScore:
+    columns = [table.feature_names.index(name) for name in model.features]
+    class_of_vote = np.array([CLASSES.index(label) for label in model.classes])
+    classes = class_of_vote[model.predict(table.beats.features[:, columns])]
+    classes[table.beats.unreadable] = Q
+    reference = table.reference
+    samples = reference.on_own_grid(table.beats.positions)
+    if table.true_classes is not None:
+        pairs = Pairs(samples / reference.rate_hz, table.true_classes, classes)
+    else:
+        pairs = compare_beats(
+            reference, samples, classes, 0 if _is_short(table) else LEARNING_PERIOD_S
+        )
+    return RecordScore(table.variant, pairs)
+
+
+def caveats(tables: Sequence[BeatTable]) -> list[str]:
+    """Where the scoring of these tables departs from the usual rules."""
+    notes = [f"{table.variant.source.name}: {text}" for table in tables for text in table.warnings]
+    if short := [t.variant for t in tables if t.kind == "detected" and _is_short(t)]:
+        notes.append(
+            f"under six minutes long, so scored from the start and not from 5:00 as EC57 has it: "
+            f"{_listed(short)}."
+        )
+    for table in tables:
+        if table.kind == "reference" and (
+            lost := len(table.reference.samples) - len(table.beats.positions)
+        ):
+            notes.append(f"{table.variant.source.name}: {lost} beats in gaps are not scored.")
+    if made := [
+        t.variant for t in tables if t.variant.source.database == NSTDB and t.variant.noise
+    ]:
+        notes.append(f"not at hand, so made from the noise record em: {_listed(made)}.")
+    return notes
+
+
+def seen_noise(trained_on: Sequence[Noise], variants: Sequence[Variant]) -> list[str]:
+    """A warning, if the noise in the variants was also added to the training records."""
+    for variant in variants:
+        noise = variant.noise or (Noise("em", 0) if variant.source.database == NSTDB else None)
+        if noise and any(noise.overlaps(other) for other in trained_on):
+            return [f"this stretch of the noise {noise.record} was also trained on."]
+    return []
+
+
+def _noises(model: Model) -> list[Noise]:
+    try:
+        return [Noise(**noise) for noise in model.training.get("noise", ())]
+    except (TypeError, BeatforestError):  # a model file may describe its training in any way
+        return []
+
+
+def _seen_patients(model: Model, variants: Sequence[Variant]) -> list[str]:
+    patients = model.training.get("patients")
+    seen = [v for v in variants if isinstance(patients, list) and v.source.patient in patients]
+    if not seen:
+        return []
+    return [
+        f"the model was trained on the patients of {len(seen)} of {len(variants)} records "
+        f"({_listed(seen)}), where it does better than on someone new."
+    ]
+
+
+def _is_short(table: BeatTable) -> bool:
+    return table.duration_s < MIN_DURATION_FOR_LEARNING_PERIOD_S
+
+
+def _listed(variants: Sequence[Variant]) -> str:
+    names = ", ".join(variant.source.name for variant in variants[:NAMES_IN_A_NOTE])
+    more = len(variants) - NAMES_IN_A_NOTE
+    return f"{names} and {more} more" if more > 0 else names

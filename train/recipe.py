@@ -1,0 +1,199 @@
+"""A recipe: the short TOML file that decides a model."""
+
+import codecs
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from ..host.errors import BeatforestError
+from ..host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
+from ..host.physionet import RECORD_SETS
+from ..host.pipeline.features import FEATURE_GROUPS, FEATURES
+from ..host.readers.wfdb_record import find_header
+from .noise import Noise
+
+SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
+MAX_RECIPE_BYTES = 2**20
+MAX_SEED = 2**32 - 1
+
+BEAT_KINDS = ("reference", "detected")
+SELECTIONS = ("joint-mi", "mi", "fixed")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each field but the name is a key of the file; docs/training.md explains them."""
+
+    name: str
+    records: tuple[str, ...]
+    candidates: tuple[str, ...]
+    selection: str = "joint-mi"
+    feature_count: int = 6
+    beats: tuple[str, ...] = ("reference",)
+    noise: tuple[Noise, ...] = ()
+    trees: int = 40
+    max_leaves: int | None = None
+    seed: int = 0
+
+
+def load_recipe(name_or_path: str | os.PathLike[str] = "default") -> Recipe:
+    """Load a shipped recipe by its name, or a recipe file. The model is named after it."""
+    path = locate_recipe(name_or_path)
+    document = read_toml(path)
+    try:
+        return _from_document(document, path)
+    except BeatforestError as error:
+        raise BeatforestError(f"{path}: {error}") from None
+
+
+def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> Recipe:
+    """The recipe that `--recipe` and `--records` ask for.
+
+    Records alone take the default recipe without its noise, which would need a download.
+    """
+    recipe = load_recipe("default" if name_or_path is None else name_or_path)
+    if records is None:
+        return recipe
+    if name_or_path is None:
+        return replace(recipe, name="custom", records=tuple(records), noise=())
+    return replace(customised(recipe), records=tuple(records))
+
+
+def customised(recipe: Recipe) -> Recipe:
+    """Rename a shipped recipe, so that a changed model does not pass for the shipped one."""
+    is_shipped = (SHIPPED_RECIPES_DIR / f"{recipe.name}.toml").is_file()
+    return replace(recipe, name=f"{recipe.name}-custom") if is_shipped else recipe
+
+
+def locate_recipe(name_or_path: str | os.PathLike[str]) -> Path:
+    shipped = {path.stem: path for path in sorted(SHIPPED_RECIPES_DIR.glob("*.toml"))}
+    if isinstance(name_or_path, str) and name_or_path in shipped:
+        return shipped[name_or_path]
+    if not Path(name_or_path).is_file():
+        raise BeatforestError(
+            f"there is no recipe file {name_or_path}. Give a file or a shipped name: "
+            + ", ".join(shipped)
+        )
+    return Path(name_or_path)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(recipe_text(path))
+    except (ValueError, RecursionError) as error:
+        raise BeatforestError(
+            f"{path} is not valid TOML: {error}. Compare it with: beatforest train --show-recipe"
+        ) from error
+
+
+def recipe_text(path: Path) -> str:
+    """A recipe file in UTF-8, or in UTF-16 with a byte-order mark as Windows writes it."""
+    try:
+        if path.stat().st_size > MAX_RECIPE_BYTES:
+            raise BeatforestError(f"{path} is over 1 MB, so it is no recipe. Give a TOML file.")
+        content = path.read_bytes()
+        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+        return re.sub(r"\r\n?", "\n", text)
+    except OSError as error:
+        raise BeatforestError(f"cannot read {path}: {error.strerror}.") from error
+    except UnicodeError as error:
+        raise BeatforestError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+
+
+def _model_name(text: str) -> str:
+    """The nearest name that a model may have."""
+    return re.sub(r"[^A-Za-z0-9_.-]", "_", text)[:32]
+
+
+def _from_document(document: dict[str, Any], path: Path) -> Recipe:
+    _check_keys(document, [key.name for key in fields(Recipe)][1:], ("records", "candidates"))
+    candidates = _expand_groups(_texts(document["candidates"], "candidates"))
+    selection = _choice(document.get("selection", Recipe.selection), SELECTIONS, "selection")
+    usual_count = len(candidates) if selection == "fixed" else Recipe.feature_count
+    count = _whole(document.get("feature_count", usual_count), "feature_count", 1, MAX_FEATURES)
+    if count > len(candidates) or (selection == "fixed" and count != len(candidates)):
+        raise BeatforestError(
+            f"selection {selection!r} cannot take {count} features from {len(candidates)} "
+            "candidates. Change feature_count or the candidates."
+        )
+    beats = _texts(document.get("beats", list(Recipe.beats)), "beats")
+    leaves = document.get("max_leaves")
+    return Recipe(
+        name=_model_name(path.stem),
+        records=tuple(_beside(path, name) for name in _texts(document["records"], "records")),
+        candidates=candidates,
+        selection=selection,
+        feature_count=count,
+        beats=tuple(_choice(kind, BEAT_KINDS, "kind of beats") for kind in beats),
+        noise=_noises(document.get("noise", [])),
+        trees=_whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
+        max_leaves=None if leaves is None else _whole(leaves, "max_leaves", 2, MAX_LEAVES_PER_TREE),
+        seed=_whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
+    )
+
+
+def _beside(recipe_path: Path, record: str) -> str:
+    """A relative path starts from the recipe's folder."""
+    path = recipe_path.parent / record
+    is_there = path.exists() or find_header(path)
+    return str(path) if is_there and record.lower() not in RECORD_SETS else record
+
+
+def _expand_groups(names: tuple[str, ...]) -> tuple[str, ...]:
+    features: list[str] = []
+    for name in names:
+        _choice(name, [*FEATURE_GROUPS, *FEATURES], "feature or group")
+        features += FEATURE_GROUPS.get(name, (name,))
+    return tuple(dict.fromkeys(features))
+
+
+def _noises(tables: object) -> tuple[Noise, ...]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise BeatforestError('noise must be a list, such as [{ record = "em", snr_db = 6 }]')
+    for table in tables:
+        _check_keys(table, [key.name for key in fields(Noise)], ("record", "snr_db"))
+        for key, value in table.items():
+            if key != "record" and type(value) not in (int, float):
+                raise BeatforestError(f"{key} must be a number, not {value!r:.40}.")
+    return tuple(Noise(**table) for table in tables)
+
+
+def _check_keys(table: Mapping[str, object], known: list[str], required: tuple[str, ...]) -> None:
+    for key in table:
+        _choice(key, known, "key")
+    for key in required:
+        if key not in table:
+            raise BeatforestError(
+                f"the key {key!r} is missing. For an example, run: beatforest train --show-recipe"
+            )
+
+
+def _choice(value: object, known: Collection[str], what: str) -> str:
+    if isinstance(value, str) and value in known:
+        return value
+    if close := difflib.get_close_matches(str(value).lower()[:80], known, n=1):
+        raise BeatforestError(f"there is no {what} {value!r:.60}. Did you mean {close[0]!r}?")
+    listed = ", ".join(list(known)[:12]) + (", ..." if len(known) > 12 else "")
+    raise BeatforestError(f"there is no {what} {value!r:.60}. Choose from: {listed}")
+
+
+def _texts(value: object, key: str) -> tuple[str, ...]:
+    """One name or a list of them. Record numbers need no quotes."""
+    items = value if isinstance(value, list) else [value]
+    if not items or not all(type(item) in (str, int) and item != "" for item in items):
+        raise BeatforestError(f"{key} must be a list of one or more names in quotes.")
+    return tuple(dict.fromkeys(map(str, items)))
+
+
+def _whole(value: object, key: str, lowest: int, highest: int) -> int:
+    if type(value) is not int or not lowest <= value <= highest:
+        raise BeatforestError(
+            f"{key} must be a whole number from {lowest} to {highest}, not {value!r:.40}."
+        )
+    return value
