@@ -1,6 +1,6 @@
 """What a few excerpts say about a signal: its level, its size, and whether it looks like an ECG."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -23,8 +23,7 @@ class Waveform:
     level: float = 0.0
     qrs_size: float = 0.0  # peak to peak without hum and wander; 0 if flat
     spikiness: float = 0.0
-    sharpness: float = 0.0
-    levels: int = 0
+    ecg_share: float = 0.0  # of the windows that are not flat
 
     @property
     def is_flat(self) -> bool:
@@ -32,45 +31,69 @@ class Waveform:
 
     @property
     def looks_like_ecg(self) -> bool:
-        return (
-            self.spikiness >= MIN_SPIKINESS
-            and self.sharpness >= MIN_SHARPNESS
-            and self.levels >= MIN_LEVELS
-        )
+        return self.ecg_share >= 0.5
+
+    @property
+    def has_beats(self) -> bool:
+        """Whether even a part of it looks like an ECG."""
+        return self.ecg_share >= 0.15
 
 
 def measure_waveform(read: SampleReader, sample_count: int, rate_hz: float) -> Waveform:
+    windows = _measure_excerpts(read, sample_count, rate_hz, EXCERPTS)
+    if sum(window.ecg_share for window in windows) < EXCERPTS:  # the ECG may be a small part
+        windows = _measure_excerpts(read, sample_count, rate_hz, 10 * EXCERPTS)
+    live = [window for window in windows if not window.is_flat]
+    if not live:
+        return windows[0] if windows else Waveform()
+    beating = [window for window in live if window.ecg_share]
+    typical = beating if len(beating) >= 0.15 * len(live) else live
+    level, qrs_size, spikiness, _ = np.median([astuple(w) for w in typical], axis=0).tolist()
+    return Waveform(level, qrs_size, spikiness, len(beating) / len(live))
+
+
+def _measure_excerpts(
+    read: SampleReader, sample_count: int, rate_hz: float, most: int
+) -> list[Waveform]:
     length = min(sample_count, round(EXCERPT_S * rate_hz))
-    count = min(EXCERPTS, -(-sample_count // max(length, 1)))
-    starts = np.linspace(0, sample_count - length, count).astype(int).tolist()
-    windows = [
-        window
-        for start in starts
-        for window in np.array_split(
-            read(start, start + length), max(1, int(length / rate_hz / WINDOW_S))
-        )
+    count = min(most, -(-sample_count // max(length, 1)))
+    parts = max(1, int(length / rate_hz / WINDOW_S))
+    return [
+        _measure_window(bridged(window), rate_hz)
+        for start in np.linspace(0, sample_count - length, count).astype(int).tolist()
+        for window in np.array_split(read(start, start + length), parts)
         if np.isfinite(window).sum() > len(window) / 2
     ]
-    measures = [_measure_window(bridged(window), rate_hz) for window in windows]
-    live = [measure for measure in measures if measure[1] > 0]
-    if not live:
-        return Waveform(level=measures[0][0] if measures else 0.0)
-    level, qrs_size, spikiness, sharpness, levels = np.median(live, axis=0).tolist()
-    return Waveform(level, qrs_size, spikiness, sharpness, int(levels))
 
 
-def _measure_window(samples: Floats, rate_hz: float) -> tuple[float, float, float, float, int]:
+def _measure_window(samples: Floats, rate_hz: float) -> Waveform:
     level = float(np.median(samples))
     if np.ptp(samples) == 0 or len(samples) < rate_hz / 2:
-        return level, 0.0, 0.0, 0.0, 1
-    without_hum = _average(_average(samples - level, rate_hz / 50), rate_hz / 60)
-    qrs_band = _without_average(without_hum, rate_hz * 0.1)
+        return Waveform(level)
+    without_hum = _without_hum(samples - level, rate_hz)
+    qrs_band = np.abs(_without_average(without_hum, rate_hz * 0.1))
     swing = float(np.ptp(_without_average(without_hum, rate_hz * 0.4)))
-    peak = float(np.abs(qrs_band).max())
-    if peak == 0 or swing == 0:
-        return level, 0.0, 0.0, 0.0, 1
-    spikiness = peak / max(float(np.median(np.abs(qrs_band))), peak / 1000)
-    return level, swing, spikiness, peak / swing, len(np.unique(samples))
+    peak = float(qrs_band.max())
+    if not min(peak, swing) > 1e-9 * np.ptp(samples):
+        return Waveform(level)
+    spikiness = peak / max(float(np.median(qrs_band)), peak / 1000)
+    is_ecg = (
+        spikiness >= MIN_SPIKINESS
+        and peak / swing >= MIN_SHARPNESS
+        and len(np.unique(samples)) >= MIN_LEVELS
+    )
+    return Waveform(level, swing, spikiness, float(is_ecg))
+
+
+def _without_hum(samples: Floats, rate_hz: float) -> Floats:
+    """Takes out 50 and 60 Hz with three taps each, which pass what is slow unchanged."""
+    for mains_hz in (50, 60):
+        lag = max(1, round(rate_hz / mains_hz / 3))
+        middle = -2 * np.cos(2 * np.pi * mains_hz * lag / rate_hz)
+        samples = (samples[2 * lag :] + middle * samples[lag:-lag] + samples[: -2 * lag]) / (
+            2 + middle
+        )
+    return _average(samples, rate_hz / 150)
 
 
 def _average(samples: Floats, length: float) -> Floats:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..recording import Floats
-from .channel import Channel, Contents, UnreadableError
+from .channel import Channel
+from .problems import UnreadableError
 
 _BYTES_PER_SAMPLE = {
     "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
@@ -61,7 +62,7 @@ def find_header(path: Path) -> Path | None:
     return beside if not path.is_file() and beside.is_file() else None
 
 
-def read_wfdb(header_path: Path) -> Contents:
+def read_wfdb(header_path: Path) -> list[Channel]:
     record = header_path.absolute().with_suffix("")
     files = [header_path]
     pieces: dict[tuple[str, str, int, int], list[_Piece]] = {}
@@ -79,18 +80,18 @@ def read_wfdb(header_path: Path) -> Contents:
                     _Piece(segment, signal, total_frames, frames, bool(segment_header.sig_len))
                 )
         total_frames += frames
-    channels = tuple(
+    return [
         Channel(
-            name,
+            name or f"signal {number}",
+            number,
             unit,
             float(header.fs) * per_frame,
             total_frames * per_frame,
             _SignalReader(tuple(parts), per_frame),
-            number,
+            companions=tuple(dict.fromkeys(files)),
         )
         for number, ((name, unit, per_frame, _), parts) in enumerate(pieces.items(), 1)
-    )
-    return Contents(channels, companions=tuple(dict.fromkeys(files)))
+    ]
 
 
 def _read_header(record: Path) -> Any:

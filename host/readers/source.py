@@ -1,0 +1,42 @@
+"""The bytes of a file, unpacked if it is gzipped."""
+
+import gzip
+import io
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from .limits import check_unpacked_size
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_BLOCK_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    unpacked: bytes | None = field(default=None, repr=False)
+
+    @property
+    def size_bytes(self) -> int:
+        return self.path.stat().st_size if self.unpacked is None else len(self.unpacked)
+
+    def open(self) -> BinaryIO:
+        return self.path.open("rb") if self.unpacked is None else io.BytesIO(self.unpacked)
+
+    def read(self, offset: int, count: int) -> bytes:
+        with self.open() as file:
+            file.seek(offset)
+            return file.read(count)
+
+
+def open_source(path: Path) -> Source:
+    source = Source(path.absolute())
+    if source.read(0, 2) != _GZIP_MAGIC:
+        return source
+    unpacked = io.BytesIO()
+    with source.open() as packed, gzip.open(packed) as file:
+        while block := file.read(_BLOCK_BYTES):
+            unpacked.write(block)
+            check_unpacked_size(unpacked.tell(), packed.tell())
+    return Source(source.path, unpacked.getvalue())

@@ -1,0 +1,1 @@
+"""Text tables: from bytes in an unknown encoding and dialect to named columns of numbers."""

@@ -1,0 +1,80 @@
+"""Bytes to text, in blocks of whole lines."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from typing import TextIO
+
+from ..limits import MAX_LINE_CHARACTERS, MAX_TEXT_BYTES
+from ..problems import UnreadableError
+from ..source import Source
+from ..vocabulary import known_words
+
+_HEAD_BYTES = 1 << 16
+_BLOCK_CHARACTERS = 1 << 20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = (
+    "cp1252", "utf-8", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1254",
+    "cp1253", "koi8-r", "cp866", "mac-roman", "cp850",
+)  # fmt: skip
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+
+
+def open_text(source: Source) -> TextIO:
+    """The file as text with \\n line ends. Bytes that fit no encoding become U+FFFD."""
+    if source.size_bytes > MAX_TEXT_BYTES:
+        raise UnreadableError(
+            f"is larger than the limit of {MAX_TEXT_BYTES >> 30} GiB for text. Split it."
+        )
+    encoding = _encoding(source.read(0, _HEAD_BYTES))
+    if encoding is None:
+        is_dat = source.path.suffix.lower() == ".dat"
+        raise UnreadableError(
+            f"is binary, and WFDB's {source.path.stem}.hea is missing. Put that file beside it."
+            if is_dat
+            else "is damaged, or not an ECG in a known format. Export it as CSV, EDF or WFDB."
+        )
+    return io.TextIOWrapper(source.open(), encoding, errors="replace")
+
+
+def blocks_of(text: TextIO) -> Iterator[str]:
+    while block := text.read(_BLOCK_CHARACTERS):
+        rest = "" if block.endswith("\n") else text.readline(MAX_LINE_CHARACTERS)
+        if len(rest) + len(block) - block.rfind("\n") > MAX_LINE_CHARACTERS:
+            raise UnreadableError(
+                f"has a line longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
+                "Write one sample on each line."
+            )
+        yield block + rest
+
+
+def _encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    head = head.rstrip(b"\0")
+    digits = re.compile(rb"\d")
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        is_wide = head[high::2].count(0) > 0.4 * len(head)
+        if is_wide and len(digits.findall(head[low::2])) > 0.1 * len(head):
+            return encoding
+    if not head or len(_CONTROL_BYTES.findall(head)) > 0.03 * len(head):
+        return None
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return _code_page(b"\n".join(line for line in head.splitlines() if not line.isascii()))
+    return "utf-8"
+
+
+def _code_page(lines: bytes) -> str:
+    """A header is too short for statistics: take the page in which most of it makes sense."""
+    texts = {page: lines[:4096].decode(page, "replace") for page in _CODE_PAGES}
+    return max(texts, key=lambda page: len("".join(known_words(texts[page]))))

@@ -1,0 +1,151 @@
+"""How a table separates and quotes its cells and writes its numbers."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
+
+from .values import TIME_OF_DAY, parse_number
+
+SPACES = " "
+ANY_SEPARATOR = ",; "
+
+_SAMPLE_LINES = 400
+_SAMPLE_CHARACTERS = 2000
+_QUOTED = re.compile(r"""("[^"\n]*"|(?<!\w)'[^'\n]*'(?!\w))""")
+_INTEGERS = re.compile(r"[-+]?\d+(,[-+]?\d+([eE][-+]?\d+)?)*")
+_GROUPED_NUMBER = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+([.,]\d+)?")
+_SPACED_NUMBER = re.compile(r"-?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
+_BRACKETED = re.compile(r'"?\[(?=[-+.\d ])([^][\n"]*)\]"?')  # a time stamp, or a list of samples
+_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_STAMP = re.compile(
+    rf"({_DATE}[T_ ]|.{{0,12}}[a-z].{{0,10}} )?{TIME_OF_DAY.pattern}"
+    rf"( ?[AaPp][Mm])?( ?(Z|UTC|[-+]\d\d:?\d\d))?( {_DATE})?|{_DATE}"
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    quoted: bool = True  # False if quotes enclose whole lines
+    grouping: str = ""  # between thousands
+    commas_pair_up: bool = False  # every other comma is a decimal comma
+
+    def normalised(self, text: str) -> str:
+        """The same lines with tabs between cells, no quotes, and plain numbers."""
+        text = self.split(text)
+        if self.grouping:
+            text = _grouped(self.grouping).sub(lambda m: m[0].replace(self.grouping, ""), text)
+        return text.replace(",", ".")
+
+    def split(self, text: str) -> str:
+        """The same lines with tabs between cells and no quotes."""
+        text = _in_plain_characters(text)
+        if "[" in text:
+            text = _BRACKETED.sub(r"\1", text)
+        if self.commas_pair_up:
+            text = re.sub(r"(?<=\d),(\d+,?)", r".\1", text)
+        if '"' not in text and "'" not in text:
+            return self._with_tabs(text)
+        if not self.quoted:
+            return self._with_tabs(text.replace('"', ""))
+        parts = _QUOTED.split(re.sub(r'(?m)^""$', "nan", text.replace("\0", "\ufffd")))
+        parts[::2] = self._with_tabs("\0".join(parts[::2])).split("\0")  # only outside the quotes
+        return "".join(parts).replace('"', "").replace("'", "")
+
+    def _with_tabs(self, text: str) -> str:
+        text = text.replace(" -> ", "\t")  # after the Arduino serial monitor's time stamp
+        if self.separator not in {SPACES, ANY_SEPARATOR}:
+            return text.replace(self.separator, "\t")
+        for separator in self.separator:
+            text = text.replace(separator, "\t")
+        while "\t\t" in text:
+            text = text.replace("\t\t", "\t")
+        return text.replace("\n\t", "\n").removeprefix("\t")
+
+
+def detect_dialect(lines: Sequence[str]) -> Dialect:
+    """The first dialect that makes numbers and time stamps of nearly as many digits as any."""
+    numeric = [line for line in lines if any(map(str.isdigit, line[:200]))]
+    step = len(numeric) // _SAMPLE_LINES | 1
+    sample = [_shortened(line) for line in numeric[::step] or lines[:_SAMPLE_LINES]]
+    text = "\n".join(sample)
+    candidates = [
+        Dialect(separator, quoted)
+        for quoted in ((True, False) if '"' in text else (True,))
+        for separator in ("\t", ";", "|", ",", SPACES, ANY_SEPARATOR)
+        if separator in {",", ANY_SEPARATOR} or 2 * text.count(separator) >= len(sample)
+    ]
+    scores = [_digits_understood(_cells(dialect, text)) for dialect in candidates]
+    dialect = next(d for d, s in zip(candidates, scores, strict=True) if s >= 0.95 * max(scores))
+    if dialect.separator == "," and _commas_pair_up(sample):
+        return replace(dialect, commas_pair_up=True)
+    return replace(dialect, grouping=_grouping(dialect, text))
+
+
+def _shortened(line: str) -> str:
+    if len(line) <= _SAMPLE_CHARACTERS:
+        return line
+    return re.sub(r'["\[]', "", line[:_SAMPLE_CHARACTERS]).rstrip("0123456789.eE+-")[:-1]
+
+
+def _in_plain_characters(text: str) -> str:
+    """Typeset minus signs, spaces between thousands and full-width digits, made ASCII."""
+    if text.isascii():
+        return text
+    text = re.sub(r"(?<=\d)[\u00a0\u202f\u2009\u2019](?=\d{3})|\ufeff", "", text)
+    return re.sub("[\u2212\u2013]", "-", unicodedata.normalize("NFKC", text))
+
+
+def _cells(dialect: Dialect, text: str) -> list[list[str]]:
+    return [[cell.strip() for cell in line.split("\t")] for line in dialect.split(text).split("\n")]
+
+
+def _digits_understood(rows: list[list[str]]) -> int:
+    return sum(
+        sum(map(str.isdigit, cell))
+        for row in rows
+        for cell in row
+        if parse_number(cell) is not None
+        or _STAMP.fullmatch(cell)
+        or _GROUPED_NUMBER.fullmatch(cell)
+        or (len(row) > 1 and _SPACED_NUMBER.fullmatch(cell))
+    )
+
+
+def _commas_pair_up(lines: Sequence[str]) -> bool:
+    """Whether 3,25 is one number. Fractions have no sign, and only they have leading zeros."""
+    plain = (_in_plain_characters(line).strip() for line in lines)
+    rows = [line.split(",") for line in plain if _INTEGERS.fullmatch(line)]
+    width = max(map(len, rows), default=0)
+    if 2 * len(rows) < len(lines) or width % 2:
+        return False
+    wholes = [cell for row in rows for cell in row[::2]]
+    fractions = [cell for row in rows for cell in row[1::2]]
+    if any(cell[0] in "+-" for cell in fractions) or any(map(_has_leading_zero, wholes)):
+        return False
+    counts_up = all(float(a[0]) < float(b[0]) for a, b in pairwise(rows))
+    return not counts_up and ("-0" in wholes or any(map(_has_leading_zero, fractions)))
+
+
+def _has_leading_zero(cell: str) -> bool:
+    return len(cell) > 1 and cell[0] == "0"
+
+
+def _grouping(dialect: Dialect, text: str) -> str:
+    """The mark between thousands, if some column shows that it cannot be a decimal mark."""
+    rows = _cells(dialect, text)
+    for mark in ",. ":
+        for column in zip_longest(*rows, fillvalue=""):
+            marked = [cell for cell in column if mark in cell and re.fullmatch(r"[-\d., ]+", cell)]
+            if not marked or not all(_grouped(mark).match(cell.lstrip("-")) for cell in marked):
+                continue
+            has_small = sum(bool(re.fullmatch(r"-?\d{1,3}", cell)) for cell in column) > 2
+            if mark == " " or has_small or any(len(re.findall("[.,]", c)) > 1 for c in marked):
+                return mark
+    return ""
+
+
+def _grouped(mark: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\d:.,])[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+(?!\d)")

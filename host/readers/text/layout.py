@@ -1,0 +1,81 @@
+"""Where the data begins in a text table, and what each column holds."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from ..limits import MAX_PREAMBLE_LINES, check_column_count
+from ..problems import NoSamplesError
+from .values import Kind, kind_of
+
+MIN_ROWS = 32
+
+_SAMPLE_ROWS = 600
+_CONFIRMING_ROWS = 10
+_ABSENT = {Kind.MISSING, Kind.EMPTY}
+
+
+@dataclass(frozen=True)
+class Layout:
+    first_row: int
+    kinds: tuple[Kind, ...]  # NUMBER, STAMP, TEXT, or EMPTY if the first rows hold next to nothing
+
+
+def detect_layout(lines: Sequence[str]) -> Layout:
+    """From normalised lines. The data is the commonest kind of line that has a number in it."""
+    filled = [line for line in lines if line.strip() and not is_comment(line)]
+    sample = [_kinds(line) for line in filled[:: len(filled) // _SAMPLE_ROWS | 1]]
+    counts = Counter(row for row in sample if Kind.NUMBER in row)
+    if not counts:
+        raise NoSamplesError
+    usual = counts.most_common(1)[0][0]
+    check_column_count(len(usual))
+    rows = [row for row in sample if _fits(row, usual)]
+    if len(rows) < MIN_ROWS:
+        raise NoSamplesError
+    kinds = [_column_kind(column) for column in zip_longest(*rows, fillvalue=Kind.EMPTY)]
+    return Layout(_first_row(lines, usual), tuple(kinds))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%", "//")) and kind_of(line) is not Kind.MISSING
+
+
+def _kinds(line: str) -> tuple[Kind, ...]:
+    return tuple(map(kind_of, line.rstrip().split("\t")))
+
+
+def _fits(row: tuple[Kind, ...], usual: tuple[Kind, ...]) -> bool:
+    """Whether a line is data, though some or all of its values may be missing."""
+    return (Kind.NUMBER in row or Kind.MISSING in row) and all(
+        found is expected or found in _ABSENT or expected not in {Kind.NUMBER, Kind.STAMP}
+        for found, expected in zip(row, usual, strict=False)
+    )
+
+
+def _column_kind(cells: tuple[Kind, ...]) -> Kind:
+    counts = Counter(cells)
+    kind = max((Kind.NUMBER, Kind.STAMP, Kind.TEXT), key=lambda kind: counts[kind])
+    return kind if counts[kind] > len(cells) / 200 else Kind.EMPTY
+
+
+def _first_row(lines: Sequence[str], usual: tuple[Kind, ...]) -> int:
+    """The first line of the first run of data that nothing but blank lines interrupts."""
+    run: list[int] = []
+    for number, line in enumerate(lines):
+        if not line.strip():
+            continue
+        row = _kinds(line)
+        begins_well = len(row) >= len(usual) or Kind.NUMBER not in row or line.endswith("\t")
+        if _fits(row, usual) and not is_comment(line) and (run or begins_well):
+            run.append(number)
+            if len(run) == _CONFIRMING_ROWS:
+                return run[0]
+        elif run and line.strip() == "#":  # what a line with other labels has become
+            continue
+        elif number > MAX_PREAMBLE_LINES:
+            break
+        else:
+            run = []
+    raise NoSamplesError

@@ -1,0 +1,50 @@
+"""Excel workbooks. Each sheet is read as the text table that it shows."""
+
+import datetime
+import io
+from dataclasses import replace
+from typing import Any
+
+from .limits import check_column_count
+from .problems import NoSamplesError, UnreadableError
+from .source import Source
+from .table import Table
+from .text.reader import read_text_table
+
+_MAX_ROWS = 1 << 20  # Excel's own limit
+
+
+def read_workbook(source: Source) -> list[Table]:
+    """A table for each sheet with samples. The other sheets may still give the rate or unit."""
+    import openpyxl
+
+    tables: list[Table] = []
+    notes: list[str] = []
+    with source.open() as file:
+        for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+            text = _sheet_text(sheet)
+            try:
+                tables.append(read_text_table(io.StringIO(text)))
+            except NoSamplesError:
+                notes += text.splitlines()
+    return [replace(table, notes=(*table.notes, *notes)) for table in tables]
+
+
+def _sheet_text(sheet: Any) -> str:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    rows: list[list[str]] = []
+    for row in sheet.iter_rows(values_only=True):
+        check_column_count(len(row))
+        if len(rows) == _MAX_ROWS:
+            raise UnreadableError(f"has more than the limit of {_MAX_ROWS:,} rows. Save it as CSV.")
+        rows.append([_cell_text(cell) for cell in row])
+    return "".join("\t".join(row) + "\n" for row in rows)
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, datetime.datetime | datetime.time):
+        return cell.isoformat(timespec="microseconds")
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if cell is None else " ".join(str(cell).split())
