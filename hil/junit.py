@@ -1,4 +1,4 @@
-"""A run as JUnit XML: a test case for each record, a failure for a mismatch, an error for a fault."""
+"""A run as JUnit XML: each record is a test case. A mismatch is a failure, a fault an error."""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring

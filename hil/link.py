@@ -16,13 +16,16 @@ from .messages import (
     Status,
     decode_reply,
     encode_request,
-    printable,
 )
 from .serial_line import SerialLine
 
 GIVE_UP_S = 5.0  # opening the port resets an Arduino, which is then deaf for two seconds
 _ASK_AGAIN_S = 0.2
 _OVERHEARD_BYTES = 40
+
+
+class NoGreetingError(LinkError):
+    """Whatever is on the port did not say who it is."""
 
 
 class Link:
@@ -54,7 +57,7 @@ class Link:
         for reply in self._ask(bytes([Request.HELLO])):
             if isinstance(reply, Identity):
                 return reply
-        raise LinkError(self._why_no_greeting())
+        raise NoGreetingError(self._why_no_greeting())
 
     def start(self, mode: Mode) -> Status:
         """Have the board forget all samples so far. The status says which mode it is now in."""
@@ -89,8 +92,8 @@ class Link:
                 f"nothing answers on {url} at {baud} baud. Reset the board, check the port and "
                 f"--baud, or load the firmware: {flash}"
             )
-        if words.isascii() and words.decode().isprintable():
-            return f'the board on {url} runs other firmware: it says "{printable(words)}". Run: {flash}'
+        if words and words.isascii() and words.decode().isprintable():
+            return f'{url} has other firmware: it says "{words.decode()}". Load ours: {flash}'
         return (
             f"what comes from {url} makes no sense at {baud} baud. Give the firmware's rate with "
             f"--baud, or load ours: {flash}"

@@ -121,7 +121,7 @@ def decode_reply(payload: bytes) -> Reply | None:
         ) from error
 
 
-def printable(text: bytes) -> str:
+def _printable(text: bytes) -> str:
     """What a board sent, made safe to show on a terminal."""
     return "".join(chr(byte) if 0x20 <= byte < 0x7F else "?" for byte in text)
 
@@ -138,7 +138,7 @@ def _identity(body: bytes) -> Identity:
             f"the board can take only {min(payload_bytes, receive_bytes)} bytes at a time. "
             f"Give its firmware a receive buffer of {MIN_RECEIVE_BYTES} or more."
         )
-    texts = map(printable, body[_IDENTITY.size :].split(b"\0"))
+    texts = map(_printable, body[_IDENTITY.size :].split(b"\0"))
     board, model_name, model_hash, rhythm_hash, *_ = texts
     return Identity(
         board, model_name, model_hash, rhythm_hash, payload_bytes, receive_bytes, stack_peak_bytes
@@ -153,7 +153,7 @@ def _status(body: bytes) -> Status:
 def _beat(body: bytes) -> Result:
     number, sample, label, confidence, rr_samples, *votes = _BEAT.unpack_from(body)
     features = _features(body[_BEAT.size :])
-    beat = Beat(sample, printable(bytes([label])), confidence, rr_samples, features, tuple(votes))
+    beat = Beat(sample, _printable(bytes([label])), confidence, rr_samples, features, tuple(votes))
     return Result(number, beat)
 
 

@@ -1,0 +1,89 @@
+"""`beatforest hil`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ...hil.boards import BAUD
+from ...host.errors import BeatforestError
+from ...host.storage import write_whole
+from .. import options
+from ..console import err, print_json, show_progress
+from ..outputs import check_output
+
+
+def run(
+    board_name: options.BoardName = "microbit",
+    records: options.Records = None,
+    port: options.Port = None,
+    emulator: Annotated[
+        bool, Option("--emulator", help="Use the emulator, even if a board is plugged in.")
+    ] = False,
+    model_name: options.ModelName = "default",
+    backend: options.Backend = "packed",
+    firmware: Annotated[
+        Path | None,
+        Option("--firmware", metavar="IMAGE", help="Emulate this image, built elsewhere."),
+    ] = None,
+    baud: options.Baud = BAUD,
+    fs: options.RateHz = None,
+    lead: options.Lead = None,
+    data: options.DataDir = None,
+    junit: Annotated[
+        Path | None, Option("--junit", metavar="FILE", help="Also write a JUnit XML report.")
+    ] = None,
+    report: options.Report = None,
+    as_json: options.Json = False,
+) -> None:
+    """Stream records through a board and compare every beat with the host model.
+
+    Without --port or --emulator, a board on USB is used if there is one, else the emulator.
+    Without --records, ten minutes of synthetic ECG are sent. The exit status is 1 if any beat
+    differs, and 2 if the run could not be finished.
+    """
+    from ...hil.boards import get_board
+    from ...hil.harness import run_hil
+    from ...hil.junit import junit_xml
+    from ...hil.targets import open_target
+    from ...host.datasets import SYNTHETIC, find_records
+    from ...host.model import load_model
+    from ..hil_summary import print_run, run_as_json
+
+    board, model = get_board(board_name), load_model(model_name)
+    with show_progress() as progress:
+        sources = find_records(records or [SYNTHETIC], data, progress)
+        inputs = [Path(model_name), *filter(None, [firmware, *(s.path for s in sources)])]
+        for output in filter(None, [junit, report]):
+            check_output(output, inputs)
+        try:
+            with open_target(
+                board, model, port, emulator, firmware, backend, progress, baud
+            ) as target:
+                if target.is_fallback:
+                    err.print(f"No {board.name} was found on USB, so its emulator is used.")
+                result = run_hil(
+                    target, model, sources, progress, fs=fs, lead=lead, model_option=model_name
+                )
+        except BeatforestError as error:
+            if junit:  # or CI would show the last run's report
+                write_whole(junit, junit_xml(board.name, (), str(error)))
+            raise
+
+    if as_json:
+        print_json(run_as_json(result))
+    else:
+        print_run(result)
+    if junit:
+        write_whole(junit, junit_xml(result.board, result.records, result.fault))
+    if report:
+        from ..reports.hil import hil_page
+
+        write_whole(report, hil_page(result))
+    if result.fault and not result.mismatches:
+        raise BeatforestError(result.fault)
+    if result.fault:
+        err.print(f"error: {result.fault}")
+    if result.mismatches:
+        raise typer.Exit(1)
