@@ -18,7 +18,7 @@ from .cross_validation import DEFAULT_FOLDS, fit_folds, split_patients
 from .evaluation import Evaluation, score_table
 from .examples import Examples
 from .recipe import Recipe
-from .training import fit_model, fit_pruned_models, load_examples
+from .training import fit_model, fit_pruned_models, load_examples, training_warnings
 from .variants import Library, Variant
 
 LEAF_LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
@@ -29,6 +29,7 @@ class SizedModel:
     model: Model
     flash_bytes: int
     validation: Evaluation | None  # of its size, by patient on reference beats; None if not needed
+    warnings: tuple[str, ...] = ()
 
 
 def train_within(
@@ -42,14 +43,16 @@ def train_within(
     records, examples = load_examples(recipe, library or Library(), progress)
     whole = fit_model(recipe, records, examples, progress)
     flash_bytes = forest_flash_bytes(whole, backend)
+    warnings = (*examples.warnings, *training_warnings(whole))
     if max_flash_bytes is None or flash_bytes <= max_flash_bytes:
-        return SizedModel(whole, flash_bytes, None)
+        return SizedModel(whole, flash_bytes, None, warnings)
 
     ladder = _fit_ladder(recipe, records, examples, progress)
     choices = _longest_within(ladder, max_flash_bytes, backend)
     if len(examples.patient_names) < 2:  # nobody to validate on
-        return SizedModel(choices[-1], forest_flash_bytes(choices[-1], backend), None)
-    return _best(_validated(choices, recipe, records, examples, backend, progress))
+        return SizedModel(choices[-1], forest_flash_bytes(choices[-1], backend), None, warnings)
+    best = _best(_validated(choices, recipe, records, examples, backend, progress))
+    return replace(best, warnings=warnings)
 
 
 def size_curve(
@@ -110,7 +113,7 @@ def _validated(
     backend: str,
     progress: Progress,
 ) -> list[SizedModel]:
-    splits = split_patients(records, DEFAULT_FOLDS)
+    splits = split_patients(records, min(DEFAULT_FOLDS, len(examples.patient_names)))
     ladders = fit_folds(partial(_fit_ladder, recipe), records, examples, splits, progress)
     ladder_for = {p: ladder for split, ladder in zip(splits, ladders, strict=True) for p in split}
     tables = measure_tables(records, ["reference"], recipe.candidates, progress)

@@ -43,7 +43,12 @@ def split_patients(records: Sequence[Variant], folds: int | None) -> list[tuple[
             "too few patients: with 1, none can be left out to score on. Give the recordings of "
             "2 or more patients."
         )
-    count = min(folds or len(patients), len(patients))
+    count = folds or len(patients)
+    if count > len(patients):
+        raise BeatforestError(
+            f"too few patients: {len(patients)} cannot fill {count} folds. Add patients, or leave "
+            "one out at a time: --folds each"
+        )
     return [tuple(patients[fold::count]) for fold in range(count)]
 
 

@@ -118,10 +118,10 @@ def evaluate(
 def score_table(model: Model, table: BeatTable) -> RecordScore:
     columns = [table.feature_names.index(name) for name in model.features]
     class_of_vote = np.array([CLASSES.index(label) for label in model.classes])
-    classes = class_of_vote[model.predict(table.beats.features[:, columns])]
-    classes[table.beats.unreadable] = Q
+    classes = class_of_vote[model.predict(table.features[:, columns].astype(np.int64))]
+    classes[table.unreadable] = Q
     reference = table.reference
-    samples = reference.on_own_grid(table.beats.positions)
+    samples = reference.on_own_grid(table.positions)
     if table.true_classes is not None:
         pairs = Pairs(samples / reference.rate_hz, table.true_classes, classes)
     else:
@@ -133,21 +133,16 @@ def score_table(model: Model, table: BeatTable) -> RecordScore:
 
 def caveats(tables: Sequence[BeatTable]) -> list[str]:
     """Where the scoring of these tables departs from the usual rules."""
-    notes = [f"{table.variant.source.name}: {text}" for table in tables for text in table.warnings]
+    notes = [text for table in tables for text in table.warnings]
     if short := [t.variant for t in tables if t.kind == "detected" and _is_short(t)]:
         notes.append(
-            f"under six minutes long, so scored from the start and not from 5:00 as EC57 has it: "
-            f"{_listed(short)}."
+            "records under six minutes are scored from their start, where the detector is still "
+            f"learning, and not from 5:00 as in EC57: {_listed(short)}."
         )
-    for table in tables:
-        if table.kind == "reference" and (
-            lost := len(table.reference.samples) - len(table.beats.positions)
-        ):
-            notes.append(f"{table.variant.source.name}: {lost} beats in gaps are not scored.")
     if made := [
         t.variant for t in tables if t.variant.source.database == NSTDB and t.variant.noise
     ]:
-        notes.append(f"not at hand, so made from the noise record em: {_listed(made)}.")
+        notes.append(f"nstdb records that are not at hand were made from em: {_listed(made)}.")
     return notes
 
 

@@ -25,6 +25,7 @@ class Examples:
     labels: Ints  # indices into LABELS
     patients: NDArray[np.int32]  # indices into patient_names
     patient_names: tuple[str, ...]
+    warnings: tuple[str, ...] = ()  # about the recordings and their labels
 
     def of_patients(self, names: Collection[str]) -> NDArray[np.bool_]:
         return np.array([name in names for name in self.patient_names])[self.patients]
@@ -50,13 +51,18 @@ def collect_examples(tables: Sequence[BeatTable]) -> Examples:
     rows, labels, patients = [], [], []
     for table in tables:
         table_labels = _labels(table)
-        learned = (table_labels != _NOT_LEARNED) & ~table.beats.unreadable
+        learned = (table_labels != _NOT_LEARNED) & ~table.unreadable
         patient = patient_names.index(table.variant.source.patient)
-        rows.append(table.beats.features[learned].astype(np.int16))
+        rows.append(table.features[learned])
         labels.append(table_labels[learned])
         patients.append(np.full(learned.sum(), patient, np.int32))
+    warnings = tuple(dict.fromkeys(text for table in tables for text in table.warnings))
     return Examples(
-        np.concatenate(rows), np.concatenate(labels), np.concatenate(patients), patient_names
+        np.concatenate(rows),
+        np.concatenate(labels),
+        np.concatenate(patients),
+        patient_names,
+        warnings,
     )
 
 
@@ -65,7 +71,7 @@ def _labels(table: BeatTable) -> Ints:
     if table.true_classes is not None:
         return np.where(table.true_classes <= V, table.true_classes, _NOT_LEARNED)
     reference = table.reference
-    samples = reference.on_own_grid(table.beats.positions)
+    samples = reference.on_own_grid(table.positions)
     true_index, test_index = match_beats(reference, samples, start_s=0)
     classes = reference.classes(PAPER_SYMBOLS)
     labels = np.full(len(samples), _NOT_LEARNED)

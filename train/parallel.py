@@ -1,6 +1,7 @@
 """Work per record and per fold: on this machine's cores through joblib, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -26,9 +27,15 @@ def parallel_map(
     progress(step, 0, len(work))
     pool = Parallel(n_jobs=-1 if len(work) > 1 else 1, return_as="generator")
     results: list[Result] = []
-    for result in pool(delayed(function)(item) for item in work):
-        results.append(result)
-        progress(step, len(results), len(work))
+    try:
+        for result in pool(delayed(function)(item) for item in work):
+            results.append(result)
+            progress(step, len(results), len(work))
+    except BrokenExecutor as error:
+        raise BeatforestError(
+            "a worker process was killed, most likely for lack of memory. Use fewer at once, for "
+            "example with LOKY_MAX_CPU_COUNT=1."
+        ) from error
     return results
 
 

@@ -56,7 +56,6 @@ def run(
     from ...host.model import save_model
     from ...train.budget import train_within
     from ...train.parallel import dask_cluster
-    from ...train.training import training_warnings
     from ...train.variants import Library, find_variants, input_files
 
     get_backend(backend)
@@ -68,11 +67,10 @@ def run(
         sized = train_within(recipe, max_flash, backend, library, progress)
     save_model(sized.model, output)
 
-    warnings = training_warnings(sized.model)
-    for warning in warnings:
+    for warning in sized.warnings:
         warn(warning)
     if as_json:
-        print_json(_document(sized, output) | {"warnings": warnings})
+        print_json(_document(sized, output))
     else:
         _print_summary(sized, output, backend)
 
@@ -88,6 +86,7 @@ def _document(sized: "SizedModel", output: Path) -> dict[str, object]:
         "leaves": sum(len(tree.votes) for tree in model.trees),
         "forest_flash_bytes": sized.flash_bytes,
         "training": model.training,
+        "warnings": sized.warnings,
     }
 
 
