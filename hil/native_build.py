@@ -14,12 +14,18 @@ from filelock import FileLock
 from ..host.errors import BeatforestError
 
 
-def build_program(sources: Mapping[str, str], flags: Sequence[str], builds_dir: Path) -> Path:
+def build_program(
+    sources: Mapping[str, str],
+    flags: Sequence[str],
+    builds_dir: Path,
+    libraries: Sequence[str] = (),
+) -> Path:
     """The program made of these files, by name, with the compiler that CC names, else `cc`."""
     compiler = shlex.split(os.environ.get("CC") or "cc", posix=os.name == "posix")
     if shutil.which(compiler[0]) is None:
         raise BeatforestError(f"{compiler[0]} is not installed. Install gcc or clang, or set CC.")
     command = [*compiler, *flags, *sorted(name for name in sources if name.endswith(".c"))]
+    command += libraries
     digest = hashlib.sha256(repr((command, sorted(sources.items()))).encode()).hexdigest()
     program = builds_dir / f"{digest[:24]}{'.exe' if os.name == 'nt' else ''}"
     builds_dir.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,77 @@
+"""Runs an image in its board's emulator, with the serial line on a loopback port."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...firmware.flashing.boards import Target
+from ...host.errors import BeatforestError
+from ..boards import Board
+from ..images import read_flash
+from .process import serve
+from .qemu import qemu_command
+from .simavr import AnalogInput, has_libsimavr, simavr_command
+
+__all__ = ["AnalogInput", "Emulator", "missing_emulator_tools", "run_emulator"]
+
+
+@dataclass(frozen=True)
+class Emulator:
+    url: str  # for pyserial
+    target: Target
+
+
+def missing_emulator_tools(board: Board) -> list[str]:
+    if board.target == "qemu" and shutil.which(board.qemu[0]) is None:
+        return [board.qemu[0]]
+    if board.target == "simavr" and not has_libsimavr():
+        return ["libsimavr"]
+    return []
+
+
+@contextmanager
+def run_emulator(
+    board: Board,
+    image: Path | None,
+    *,
+    qemu_options: Sequence[str] = (),
+    real_time: bool = False,
+    analog: AnalogInput | None = None,
+    trace: Path | None = None,
+) -> Iterator[Emulator]:
+    """Run the image until the block ends, or this process does. With no image, flash is empty.
+
+    The last three are for simavr. `real_time` keeps it to the wall clock, `analog` feeds its ADC,
+    and `trace` gets two uint16 for each instruction: its byte address and its cycles.
+    """
+    if missing := missing_emulator_tools(board):
+        raise BeatforestError(
+            f"emulating {board.name} needs {missing[0]}. Run beatforest doctor to see how to "
+            "install it, or use --board native."
+        )
+    if board.target != "simavr" and (real_time or analog or trace):
+        raise BeatforestError(f"the emulator of {board.name} has no ADC or clock. Use --board uno.")
+    with tempfile.TemporaryDirectory(prefix="beatforest-") as folder:
+        flash_file = Path(folder, "flash.bin")
+        if board.target == "native":
+            command = [_native_program(image)]
+        else:
+            flash_file.write_bytes(read_flash(board, image) if image else b"")
+            if board.target == "qemu":
+                command = qemu_command(board, flash_file if image else None, qemu_options)
+            else:
+                command = simavr_command(flash_file, real_time, analog, trace)
+        with serve(command, Path(folder)) as url:
+            yield Emulator(url, board.target)
+
+
+def _native_program(image: Path | None) -> str:
+    if image is None or not image.is_file() or not os.access(image, os.X_OK):
+        raise BeatforestError(
+            f"{image} is not a program for this computer. Choose its board with --board."
+        )
+    return str(image.absolute())
