@@ -6,13 +6,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from .column_table import has_columns, read_columns
 from .errors import BeatforestError
 from .pipeline.batch import SAMPLE_RATE_HZ
+from .readers.cells import parse_number
 from .recording import Recording
 
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
-OTHER_SYMBOLS = frozenset("[!]x()ptu`'^|~+sT*D=\"@")
+_OTHER_SYMBOLS = frozenset("[!]x()ptu`'^|~+T*D=\"@")
 
+_COLUMNS = ("time_s", "label")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _TABLE_TAGS = ("labels", "annotations")
 # Tables with these names may also be what `classify` wrote, which is no reference.
@@ -54,7 +57,7 @@ def find_annotations(recording_path: Path) -> Path | None:
     if certain := existing([*tables(_TABLE_TAGS), f"{name}.atr"]):
         return certain[0]
     doubtful = existing([*tables(_DOUBTFUL_TAGS), f"{name}.csv"])
-    return next(filter(_holds_only_labels, doubtful), None)
+    return next((p for p in doubtful if has_columns(p, _COLUMNS, without="confidence")), None)
 
 
 def read_annotations(path: Path, recording: Recording) -> Annotations:
@@ -84,20 +87,14 @@ def _read_wfdb(path: Path, rate_hz: float) -> Annotations:
     )
 
 
-def _holds_only_labels(path: Path) -> bool:
-    from .column_table import has_columns
-
-    return has_columns(path, ("time_s", "label"), without="confidence")
-
-
 def _read_table(path: Path, recording: Recording) -> Annotations:
-    from .column_table import read_columns
-    from .readers.cells import parse_number
-
+    rows = read_columns(path, _COLUMNS)
+    # To WFDB, n and f are rare codes of their own; in a table with no capitals they are N and F.
+    has_capitals = any(label.isupper() for _, label in rows)
     marks: dict[int, str] = {}
-    for time_text, label_text in read_columns(path, ("time_s", "label")):
+    for time_text, label in rows:
         time_s = parse_number(time_text)
-        if time_s is None or not np.isfinite(time_s):
+        if time_s is None:
             raise BeatforestError(
                 f"{path}: the time {time_text!r} is not a number. Give seconds, such as 12.345."
             )
@@ -106,10 +103,10 @@ def _read_table(path: Path, recording: Recording) -> Annotations:
                 f"{path}: the time {time_text} is outside the {recording.duration_s:.1f} s of "
                 f"{recording.path.name}. Give seconds from its first sample, and check its rate."
             )
-        symbol = _symbol(label_text)
-        if symbol is None:
+        symbol = label.upper() if label in ("s", "v", "q") or not has_capitals else label
+        if symbol not in BEAT_SYMBOLS and symbol not in _OTHER_SYMBOLS:
             raise BeatforestError(
-                f"{path}: the label {label_text!r} at {time_text} s is unknown. "
+                f"{path}: the label {label!r} at {time_text} s is unknown. "
                 "Use N, S, V, F, Q or a WFDB beat code."
             )
         sample = min(round(time_s * recording.rate_hz), recording.sample_count - 1)
@@ -127,10 +124,3 @@ def _read_table(path: Path, recording: Recording) -> Annotations:
     return Annotations(
         recording.rate_hz, np.array(samples, dtype=np.int64), symbols, ("",) * len(samples)
     )
-
-
-def _symbol(label: str) -> str | None:
-    # To WFDB, n and s are rare codes; to a person who types a table, they are N and S.
-    if label in ("n", "s", "v", "q"):
-        return label.upper()
-    return label if label in BEAT_SYMBOLS or label in OTHER_SYMBOLS else None

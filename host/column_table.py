@@ -8,10 +8,15 @@ from .errors import BeatforestError
 from .readers.cells import read_cells
 
 _HEADER_SEARCH_ROWS = 50
+_MAX_TABLE_BYTES = 64 << 20  # a month of beats
 
 
 def read_columns(path: Path, names: Sequence[str]) -> list[tuple[str, ...]]:
     """The named columns' cells in each row under the header. Titles above it are passed over."""
+    if path.stat().st_size > _MAX_TABLE_BYTES:
+        raise BeatforestError(
+            f"{path} is over the limit of {_MAX_TABLE_BYTES >> 20} MiB. Split it."
+        )
     rows = read_cells(path)
     start = _find_header(rows, names)
     if start is None:
@@ -29,6 +34,8 @@ def read_columns(path: Path, names: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def has_columns(path: Path, names: Sequence[str], *, without: str) -> bool:
+    if path.stat().st_size > _MAX_TABLE_BYTES:
+        return False
     try:
         rows = read_cells(path)
     except BeatforestError:

@@ -8,6 +8,7 @@ from pathlib import Path
 from .annotations import Annotations, bare_name, find_annotations, read_annotations
 from .device_signal import COUNTS_PER_MV, device_samples
 from .errors import BeatforestError
+from .patients import PATIENT_TABLE, stated_patients
 from .physionet import (
     DS1,
     DS2,
@@ -33,7 +34,6 @@ __all__ = [
 
 SYNTHETIC = "synthetic"
 SYNTHETIC_DURATION_S = 600
-PATIENT_TABLE = "patients.csv"
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,9 @@ def _file_source(path: Path) -> RecordSource:
     header = find_header(path.with_suffix("") if path.suffix == ".atr" else path)
     path = (header or path).absolute()
     name = bare_name(path)
-    return RecordSource(name, name, path, None, find_annotations(path))
+    is_public = header and {"mitdb", "nstdb"} & set(path.parts)
+    patient = patient_of(name) if is_public else name
+    return RecordSource(name, patient, path, None, find_annotations(path))
 
 
 def _labelled_sources(folder: Path) -> Iterator[RecordSource]:
@@ -167,36 +169,9 @@ def _with_distinct_names(sources: list[RecordSource]) -> list[RecordSource]:
 
 
 def _with_patients(sources: list[RecordSource]) -> list[RecordSource]:
-    folders = {source.path.parent for source in sources if source.path and not source.database}
-    tables = {folder: _read_patient_table(folder) for folder in folders}
-    named = []
-    for source in sources:
-        if source.path and not source.database:
-            source = replace(source, patient=_patient(source, source.path, tables))
-        named.append(source)
-    return named
-
-
-def _patient(source: RecordSource, path: Path, tables: dict[Path, dict[str, str] | None]) -> str:
-    table, name = tables[path.parent], bare_name(path)
-    if table is None:
-        is_public = path.suffix == ".hea" and {"mitdb", "nstdb"} & set(path.parts)
-        return patient_of(name) if is_public else source.patient
-    if patient := table.get(path.name.casefold()) or table.get(name.casefold()):
-        return patient
-    raise BeatforestError(
-        f"{path.with_name(PATIENT_TABLE)} names no patient for {name}. Add a row for it."
-    )
-
-
-def _read_patient_table(folder: Path) -> dict[str, str] | None:
-    if not (folder / PATIENT_TABLE).is_file():
-        return None
-
-    from .column_table import read_columns
-
-    rows = read_columns(folder / PATIENT_TABLE, ("record", "patient"))
-    return {record.casefold(): patient.casefold() for record, patient in rows}
+    own_files = [source.path for source in sources if source.path and not source.database]
+    patients = stated_patients(own_files)
+    return [replace(s, patient=patients[s.path]) if s.path in patients else s for s in sources]
 
 
 def _standard_lead(header: Path) -> str | None:

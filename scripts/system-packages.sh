@@ -22,6 +22,7 @@ test,bench                 libsimavr-dev            -
 test,bench                 libelf-dev               -
 test                       g++                      g++
 test                       cmake                    cmake
+test                       arduino-builder          arduino-builder
 test                       avrdude                  avrdude
 test                       openocd                  openocd
 test                       gdb-multiarch            gdb-multiarch
