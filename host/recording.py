@@ -36,7 +36,6 @@ class Recording:
     read: SampleReader = field(repr=False, compare=False)
     rate_source: str = "the header"
     warnings: tuple[str, ...] = ()
-    companions: tuple[Path, ...] = ()  # other files that hold part of it
 
     @property
     def duration_s(self) -> float:

@@ -12,7 +12,9 @@ WINDOW_S = 2.5  # holds a beat at any rate above 24 a minute
 # Peak over median of the QRS band: 1.4 for a sine, about 4.5 for noise, 8 to 100 for an ECG.
 MIN_SPIKINESS = 6.0
 # The QRS band's share of the swing: breathing and pulse waves keep under a tenth.
-MIN_SHARPNESS = 0.15
+MIN_SHARPNESS = 0.17
+MIN_SHARE_OF_RANGE = 0.01  # anything smaller is what the filters left of hum or drift
+QRS_REACH_S = 0.08
 MIN_LEVELS = 8  # a switch or a trigger has fewer
 
 
@@ -80,9 +82,22 @@ def _measure_window(samples: Floats, rate_hz: float) -> Waveform:
     is_ecg = (
         spikiness >= MIN_SPIKINESS
         and peak / swing >= MIN_SHARPNESS
+        and swing >= MIN_SHARE_OF_RANGE * np.ptp(samples)
         and len(np.unique(samples)) >= MIN_LEVELS
+        and _comes_back(without_hum, int(qrs_band.argmax()) + round(rate_hz * 0.05), rate_hz)
     )
     return Waveform(level, swing, spikiness, float(is_ecg))
+
+
+def _comes_back(samples: Floats, peak: int, rate_hz: float) -> bool:
+    """A QRS complex goes there and back in a moment. A step or a pulse wave's upstroke does not."""
+    reach = round(QRS_REACH_S * rate_hz)
+    near = samples[max(0, peak - reach) : peak + reach + 1]
+    for upright in (near, -near):
+        top = int(upright.argmax())
+        if upright[top] - max(upright[: top + 1].min(), upright[top:].min()) > 0.5 * np.ptp(near):
+            return True
+    return False
 
 
 def _without_hum(samples: Floats, rate_hz: float) -> Floats:

@@ -14,12 +14,12 @@ from .choice import choose_channel, measure_channel
 from .formats import read_channels
 from .problems import NoSamplesError, UnreadableError, explained, printable
 from .units import MILLIVOLTS, voltage_unit
-from .wfdb_record import find_header
+from .wfdb_record import find_header, record_files
 
-__all__ = ["is_recording", "read_recording"]
+__all__ = ["files_of", "is_recording", "read_recording", "record_name"]
 
 _HELD_SAMPLES = 1 << 22  # a shorter signal is read once and kept
-_PLAUSIBLE_QRS_MV = (0.08, 20.0)
+_PLAUSIBLE_QRS_MV = (0.02, 20.0)
 _LARGEST_SAMPLE = 1e30  # anything larger stands for a missing value
 _SAME_RATE = 0.01
 
@@ -51,6 +51,17 @@ def read_recording(
 def is_recording(path: str | Path) -> bool:
     """Whether the path names a file or a WFDB record. It is not opened."""
     return Path(path).is_file() or find_header(Path(path)) is not None
+
+
+def record_name(path: Path) -> str:
+    """The file's name without the suffixes of its format: "walk" for walk.csv.gz."""
+    return (find_header(path) or Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name))).stem
+
+
+def files_of(path: Path) -> list[Path]:
+    """Every file that belongs to a recording, as far as can be told if it is damaged."""
+    header = find_header(path)
+    return [path] if header is None else [path, *record_files(header)]
 
 
 @dataclass(frozen=True)
@@ -104,10 +115,9 @@ def _recording(path: Path, channel: Channel, doubts: list[str]) -> Recording:
         if qrs_mv and not _PLAUSIBLE_QRS_MV[0] <= qrs_mv <= _PLAUSIBLE_QRS_MV[1]:
             doubts = [*doubts, f"in {unit} its beats would be {qrs_mv:.2g} mV, so it is rescaled."]
             unit = ""
-    header = find_header(path)
     return Recording(
         path=path,
-        name=(header or Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name))).stem,
+        name=record_name(path),
         lead=printable(channel.name),
         unit=unit,
         rate_hz=channel.rate_hz,
@@ -115,5 +125,4 @@ def _recording(path: Path, channel: Channel, doubts: list[str]) -> Recording:
         read=_ScaledReader(path, channel.read, MILLIVOLTS.get(unit, 1.0)),
         rate_source=printable(channel.rate_source),
         warnings=tuple(map(printable, (*channel.warnings, *doubts))),
-        companions=channel.companions,
     )

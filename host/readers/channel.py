@@ -1,7 +1,6 @@
 """What every format's reader returns: the signals of a file, before one is chosen."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..recording import SampleReader
 
@@ -18,4 +17,3 @@ class Channel:
     read: SampleReader
     rate_source: str = "the header"
     warnings: tuple[str, ...] = ()
-    companions: tuple[Path, ...] = ()

@@ -62,16 +62,26 @@ def find_header(path: Path) -> Path | None:
     return beside if not path.is_file() and beside.is_file() else None
 
 
+def record_files(header_path: Path) -> list[Path]:
+    """The header and what its lines name: signal files, or segments and their signal files."""
+
+    def named_in(header: Path) -> list[Path]:
+        lines = header.read_text("latin-1").splitlines() if header.is_file() else []
+        names = [line.split()[0] for line in lines if line.strip() and "#" not in line[:1]]
+        return [header.parent / name for name in names[1:] if len(name) < 200 and "\0" not in name]
+
+    named = named_in(header_path)
+    segments = [Path(f"{path}.hea") for path in named]
+    return [header_path, *named, *segments, *(path for s in segments for path in named_in(s))]
+
+
 def read_wfdb(header_path: Path) -> list[Channel]:
     record = header_path.absolute().with_suffix("")
-    files = [header_path]
     pieces: dict[tuple[str, str, int, int], list[_Piece]] = {}
     header = _read_header(record)
     total_frames = 0
     for segment, segment_header, frames in _segments(record, header):
         if segment_header is not None:
-            files += [Path(f"{segment}.hea")]
-            files += [segment.with_name(name) for name in segment_header.file_name]
             names = [name or "" for name in segment_header.sig_name]
             for signal, name in enumerate(names):
                 unit = segment_header.units[signal] or ""
@@ -88,7 +98,6 @@ def read_wfdb(header_path: Path) -> list[Channel]:
             float(header.fs) * per_frame,
             total_frames * per_frame,
             _SignalReader(tuple(parts), per_frame),
-            companions=tuple(dict.fromkeys(files)),
         )
         for number, ((name, unit, per_frame, _), parts) in enumerate(pieces.items(), 1)
     ]

@@ -1,0 +1,131 @@
+"""`beatforest classify`: label the beats of recordings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from ...host.errors import BeatforestError
+from .. import options
+from ..beat_outputs import Format, distinct_names, plan_output, report_path
+from ..console import err, print_json, show_progress, warn
+from ..outputs import check_output
+
+if TYPE_CHECKING:
+    from ...host.beat_files import Outcome
+    from ...host.recording import Recording
+
+_QUICK_RECORDING_S = 3600  # a shorter one is done before a progress line could be read
+
+
+def run(
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="WFDB, EDF, BDF, MATLAB, NumPy, WAV, xlsx or text."),
+    ],
+    output: Annotated[
+        list[str] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="A .csv, .json or .atr (WFDB) file, or a folder. May be given more than once.",
+        ),
+    ] = None,
+    file_format: Annotated[
+        Format | None, Option("--format", help="The format, where the name of OUT does not say.")
+    ] = None,
+    fs: options.RateHz = None,
+    lead: options.Lead = None,
+    model_name: options.ModelName = "default",
+    as_device: Annotated[
+        bool,
+        Option("--as-device", help="Start cold, as a board does, without learning on the start."),
+    ] = False,
+    report: options.Report = None,
+    as_json: options.Json = False,
+) -> None:
+    """Label each heartbeat in ECG recordings as N, S, V or Q.
+
+    Prints what was concluded about each file, and a summary of its beats. A file that cannot be
+    read is reported, and the others are still written; the exit status is then 2.
+    """
+    from ...host.annotations import find_annotations
+    from ...host.beat_files import outcome_of
+    from ...host.classification import classify
+    from ...host.model import load_model
+    from ...host.progress import silent
+    from ...host.readers import files_of, read_recording, record_name
+    from ..beat_summary import print_summary
+
+    several = len(files) > 1
+    names = distinct_names([record_name(file) for file in files])
+    outputs = [plan_output(text, file_format, several) for text in output or ()]
+    targets = [path for out in outputs for path in dict.fromkeys(map(out.path_for, names))]
+    targets += [report_path(report, name, several) for name in names] if report else []
+    inputs = [Path(model_name), *(path for file in files for path in files_of(file))]
+    references = [find_annotations(file) for file in files if file.name]
+    _check_targets(targets, [*inputs, *filter(None, references)])
+    model = load_model(model_name)
+
+    outcomes: list[Outcome] = []
+    failures: list[dict[str, str]] = []
+    for file, name in zip(files, names, strict=True):
+        try:
+            with show_progress() as progress:
+                recording = read_recording(file, fs=fs, lead=lead)
+                shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
+                beats = classify(recording, model, as_device=as_device, progress=shown)
+                outcome = replace(outcome_of(recording, beats), name=name)
+            outcomes.append(outcome)
+            for folder in (out for out in outputs if out.is_folder):
+                _write(folder.path_for(name), folder.format, [outcome], several=False)
+            if report:
+                _write_report(report_path(report, name, several), recording, outcome)
+        except BeatforestError as error:
+            failures.append({"file": str(file), "error": str(error)})
+            err.print(f"error: {error}")
+            continue
+        for warning in outcome.facts["warnings"]:
+            warn(f"{file}: {warning}")
+        if not as_json:
+            print_summary(recording, outcome.summary)
+
+    for out in outputs:
+        if outcomes and not out.is_folder:
+            _write(out.path, out.format, outcomes, several)
+    if as_json and several:
+        print_json({"records": [outcome.as_dict() for outcome in outcomes], "failed": failures})
+    elif as_json and outcomes:
+        print_json(outcomes[0].as_dict())
+    if failures:
+        raise Exit(2)
+
+
+def _check_targets(targets: Sequence[Path], inputs: Sequence[Path]) -> None:
+    seen: set[Path] = set()
+    for target in targets:
+        check_output(target, inputs)
+        if target.resolve() in seen:
+            raise BeatforestError(f"{target} is named for two outputs. Give each its own name.")
+        seen.add(target.resolve())
+
+
+def _write(path: Path, file_format: Format, outcomes: "Sequence[Outcome]", several: bool) -> None:
+    from ...host import beat_files
+
+    if file_format is Format.wfdb:
+        beat_files.write_annotations(path, outcomes[0])
+    elif file_format is Format.json:
+        beat_files.write_json(path, outcomes, with_record=several)
+    else:
+        beat_files.write_csv(path, outcomes, with_record=several)
+
+
+def _write_report(path: Path, recording: "Recording", outcome: "Outcome") -> None:
+    from ...host.storage import write_whole
+    from ..reports.recording import recording_page
+
+    write_whole(path, recording_page(recording, outcome.beats, outcome.summary))
