@@ -19,7 +19,7 @@ WITHOUT_SHARED_PATIENT = "the same without 202"
 """Records 201 (DS1) and 202 (DS2) are of one person."""
 
 QUICK_RECORDS = ("106", "118", "201", "208", "209", "223", "100", "200", "202", "213", "233")
-QUICK_STRIDE = 5
+QUICK_STRIDE = 10
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ from .results import Result, StudyResult
 from .scoring import accuracy, f1_by_class
 
 RECORDINGS = tuple(f"A{number:05}" for number in range(1, 8529) if number % 5 in (1, 2))
-QUICK_RECORDINGS = RECORDINGS[:100]
+QUICK_RECORDINGS = RECORDINGS[:60]
 CLASSES = "NAO~"
 SEGMENT_SAMPLES = 250
 LEVEL = 3

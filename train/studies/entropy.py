@@ -28,7 +28,7 @@ def renyi(shares: Floats, order: float) -> Floats:
 
 
 def tsallis(shares: Floats, order: float) -> Floats:
-    return (1 - _one_for_zero(norm(shares, order))) / (order - 1)
+    return np.asarray((1 - _one_for_zero(norm(shares, order))) / (order - 1))
 
 
 def _one_for_zero(values: Floats) -> Floats:

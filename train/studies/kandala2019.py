@@ -38,7 +38,7 @@ ENSEMBLE_SIZE = 25
 QUICK_ENSEMBLE_SIZE = 5
 NORM_ORDER = 1.1
 MIN_LEAF = 1000
-QUICK_MIN_LEAF = 60
+QUICK_MIN_LEAF = 30
 STATISTICS = ("cumulant 2", "cumulant 3", "cumulant 4", "Shannon", "log energy", "norm")
 
 CLASSIFIERS = ("LDA", "QDA", "Bayes", "C4.5", "consolidated")

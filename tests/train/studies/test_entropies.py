@@ -1,0 +1,50 @@
+import antropy
+import numpy as np
+import pytest
+
+from beatforest.train.studies import entropy
+from beatforest.train.studies.regularity import approximate_entropy, sample_entropy
+
+RANDOM = np.random.default_rng(0)
+SIGNALS = np.array(
+    [RANDOM.normal(size=300), RANDOM.normal(size=300).cumsum(), np.sin(np.arange(300) / 7)]
+)
+
+
+def test_sample_entropy_equals_antropy():
+    assert sample_entropy(SIGNALS) == pytest.approx([antropy.sample_entropy(s) for s in SIGNALS])
+
+
+@pytest.mark.parametrize("length", [40, 300])
+def test_approximate_entropy_equals_antropy(length):
+    signals = SIGNALS[:, :length].copy()
+    assert approximate_entropy(signals) == pytest.approx([antropy.app_entropy(s) for s in signals])
+
+
+def test_shannon_entropy_of_a_spectrum_equals_antropy():
+    signal = SIGNALS[0, :299]  # An odd length has no Nyquist bin to weigh differently.
+    shares = entropy.energy_shares(np.abs(np.fft.rfft(signal - signal.mean())))
+    bits = antropy.spectral_entropy(signal, sf=1, method="fft")
+    assert entropy.shannon(shares) == pytest.approx(bits * np.log(2))
+
+
+def test_entropies_of_four_equal_shares():
+    shares = entropy.energy_shares(np.array([3.0, -3.0, 0.0, 3.0, 3.0]))
+    assert entropy.shannon(shares) == pytest.approx(np.log(4))
+    assert entropy.renyi(shares, 4.7) == pytest.approx(np.log(4))
+    assert entropy.tsallis(shares, 2) == pytest.approx(1 - 4 / 16)
+    assert entropy.log_energy(shares) == pytest.approx(4 * np.log(1 / 16))
+    assert entropy.norm(np.array([4.0, -9.0]), 1.5) == pytest.approx(8 + 27)
+
+
+def test_renyi_and_tsallis_tend_to_shannon_at_order_one():
+    shares = entropy.energy_shares(SIGNALS)
+    assert entropy.renyi(shares, 1 + 1e-7) == pytest.approx(entropy.shannon(shares), rel=1e-5)
+    assert entropy.tsallis(shares, 1 + 1e-7) == pytest.approx(entropy.shannon(shares), rel=1e-5)
+
+
+def test_a_flat_signal_has_no_entropy():
+    flat = np.zeros((1, 50))
+    shares = entropy.energy_shares(flat)
+    assert sample_entropy(flat) == approximate_entropy(flat) == 0
+    assert entropy.shannon(shares) == entropy.renyi(shares, 2) == entropy.tsallis(shares, 2) == 0
