@@ -1,0 +1,110 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import wfdb
+
+from beatforest.codegen.sizes import forest_flash_bytes
+from beatforest.host.errors import BeatforestError
+from beatforest.train.budget import size_curve, train_within
+from beatforest.train.noise import Noise
+from beatforest.train.training import load_examples, train_model, training_warnings
+from beatforest.train.variants import Library
+
+
+def examples_of(recipe, record, kind, **changes):
+    recipe = replace(recipe, records=(str(record),), beats=(kind,), **changes)
+    return load_examples(recipe, Library())[1]
+
+
+def relabel(folder, name, positions, labels):
+    wfdb.wrann(name, "atr", np.array(positions), np.array(labels), write_dir=str(folder))
+
+
+def test_reference_beats_of_record_208_leave_out_fusion_and_unknown_ones(recipe, data_dir):
+    # The database's directory: 1586 normal, 2 supraventricular, 992 PVC, 373 fusion, 2 unknown.
+    assert examples_of(recipe, "208", "reference").counts() == {"N": 1586, "S": 2, "V": 992, "Q": 0}
+
+
+def test_escape_beats_are_trained_on_as_normal(recipe, tmp_path, write_patient):
+    ecg = write_patient(tmp_path, "p")
+    relabel(tmp_path, "p", ecg.positions[:6], list("ejAEF/"))
+    assert examples_of(recipe, tmp_path, "reference").counts() == {"N": 2, "S": 1, "V": 1, "Q": 0}
+
+
+def test_a_detection_with_no_label_is_q_only_between_labelled_beats(
+    recipe, tmp_path, write_patient
+):
+    ecg = write_patient(tmp_path, "p", ectopic_share=0)
+    relabel(tmp_path, "p", ecg.positions[[20, 21, 25, 26]], list("NVFN"))
+    examples = examples_of(recipe, tmp_path, "detected")
+    assert examples.counts() == {"N": 2, "S": 0, "V": 1, "Q": 3}
+    assert "Label every beat" in examples.warnings[0]
+
+
+def test_labels_with_the_wrong_times_are_noticed(recipe, tmp_path, write_patient):
+    ecg = write_patient(tmp_path, "p")
+    relabel(tmp_path, "p", ecg.positions[1:] - 60, ecg.labels[1:])
+    assert "count from the first sample" in examples_of(recipe, tmp_path, "detected").warnings[0]
+
+
+def test_a_noisy_copy_adds_other_rows_for_the_same_patient(recipe, patients, data_dir):
+    examples = examples_of(recipe, patients / "p0", "reference", noise=(Noise("ma", 6),))
+    clean, noisy = np.split(examples.rows, 2)
+    assert examples.patient_names == ("p0",)
+    assert not np.array_equal(clean, noisy)
+
+
+def test_the_seed_decides_the_model(recipe):
+    assert train_model(recipe).hash == train_model(recipe).hash
+    assert train_model(recipe).hash != train_model(replace(recipe, seed=1)).hash
+
+
+def test_enough_data_gets_no_warning(recipe):
+    assert training_warnings(train_model(recipe)) == []
+
+
+def test_few_patients_and_a_missing_class_are_named(recipe, tmp_path, write_patient):
+    ecg = write_patient(tmp_path, "p")
+    relabel(tmp_path, "p", ecg.positions, ["N" if label == "S" else label for label in ecg.labels])
+    patients, missing, rare = training_warnings(
+        train_model(replace(recipe, records=(str(tmp_path),)))
+    )
+    assert "too few patients (1)" in patients
+    assert "class S is missing" in missing
+    assert "class V has only" in rare
+
+
+def test_one_class_alone_is_refused(recipe, tmp_path, write_patient):
+    write_patient(tmp_path, "p", ectopic_share=0)
+    with pytest.raises(BeatforestError, match="only the class N"):
+        train_model(replace(recipe, records=(str(tmp_path),)))
+
+
+@pytest.mark.parametrize("backend", ["packed", "emlearn"])
+def test_a_forest_keeps_to_its_budget_and_still_tells_the_classes_apart(recipe, backend):
+    budget = forest_flash_bytes(train_model(recipe), backend) * 2 // 3
+    sized = train_within(recipe, budget, backend)
+    assert forest_flash_bytes(sized.model, backend) == sized.flash_bytes <= budget
+    assert min(sized.validation.percentages["f1", label] for label in "NSV") > 80
+
+
+def test_a_budget_that_the_recipe_meets_changes_nothing(recipe):
+    whole = train_model(recipe)
+    assert train_within(recipe, forest_flash_bytes(whole)).model == whole
+
+
+def test_a_budget_needs_neither_a_leaf_limit_nor_a_second_patient(recipe, patients):
+    unpruned = replace(recipe, max_leaves=None, records=(str(patients / "p0"),))
+    assert train_within(unpruned, 60).flash_bytes <= 60
+
+
+def test_an_impossible_budget_says_what_is_needed(recipe):
+    with pytest.raises(BeatforestError, match=r"no forest fits in 3 bytes.* needs \d+"):
+        train_within(recipe, 3)
+
+
+def test_the_curve_shows_the_forests_that_train_would_choose(recipe):
+    assert [point.model for point in size_curve(recipe, [40, 80])] == [
+        train_within(recipe, budget).model for budget in (40, 80)
+    ]
