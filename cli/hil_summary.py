@@ -5,18 +5,19 @@ from dataclasses import asdict
 from ..hil.results import HilRun, Mismatch
 from .console import out, print_table, warn
 
-_PLACES = {
+PLACES = {
     "serial": "over a serial port",
     "qemu": "emulated by QEMU",
     "simavr": "emulated by simavr",
     "native": "as a process on this computer",
 }
+_COLOURS = {"PASS": "green", "FAIL": "red", "UNFINISHED": "yellow"}
 
 
 def print_run(run: HilRun) -> None:
     identity = run.identity
     title = (
-        f"{run.board}, {_PLACES[run.target]}, with the model {identity.model_name} "
+        f"{run.board}, {PLACES[run.target]}, with the model {identity.model_name} "
         f"({identity.model_hash})"
     )
     rows = [(record.name, f"{record.beats:,}", f"{record.mismatches:,}") for record in run.records]
@@ -30,15 +31,15 @@ def print_run(run: HilRun) -> None:
         warn(f"the board was reset {_counted(restarts, 'time')}, and sent its record again.")
     if run.passed and not run.beats:
         warn("neither side found a beat, so little was tested. Check the signal, --fs and --lead.")
+    print_verdict(run)
 
-    verdict, colour = ("PASS", "green") if run.passed else ("FAIL", "red")
-    if run.fault and not run.mismatches:
-        verdict, colour = "UNFINISHED", "yellow"
+
+def print_verdict(run: HilRun) -> None:
     out.print(
-        f"{verdict}: {_counted(run.beats, 'beat')} compared in "
+        f"{run.verdict}: {_counted(run.beats, 'beat')} compared in "
         f"{_counted(len(run.records), 'record')}, "
         f"{run.mismatches:,} {'mismatch' if run.mismatches == 1 else 'mismatches'}",
-        style=f"bold {colour}",
+        style=f"bold {_COLOURS[run.verdict]}",
     )
 
 

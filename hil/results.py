@@ -83,5 +83,9 @@ class HilRun:
         return self.fault is None and self.mismatches == 0
 
     @property
+    def verdict(self) -> str:
+        return "PASS" if self.passed else "FAIL" if self.mismatches else "UNFINISHED"
+
+    @property
     def first_mismatch(self) -> Mismatch | None:
         return next((r.first_mismatch for r in self.records if r.first_mismatch), None)

@@ -87,20 +87,20 @@ static bool flush(bf_hil *hil)
 
 static void push_differences(bf_hil *hil, const uint8_t *at, const uint8_t *end)
 {
-    uint16_t sample = 0; /* unsigned, so that no sum can overflow */
+    int16_t sample = 0;
 
     while (at < end && has_room(hil)) {
         const uint8_t code = *at++;
 
         if (code != WHOLE_SAMPLE) {
-            sample = (uint16_t)(sample + (uint16_t)(int8_t)code);
+            sample = (int16_t)((int32_t)sample + (int8_t)code);
         } else if (end - at >= 2) {
-            sample = get_u16(at);
+            sample = (int16_t)get_u16(at);
             at += 2;
         } else {
             return;
         }
-        push(hil, (int16_t)sample);
+        push(hil, sample);
     }
 }
 
