@@ -1,0 +1,84 @@
+"""The page of a classified recording. Past half an hour, its size no longer grows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...host.beats import Beats
+from ...host.recording import Floats, Recording
+from ...host.summary import Summary, ectopic_groups
+from .excerpts import read_excerpt
+from .rendering import render
+from .shapes import spread_out, typical_shapes
+from .strips import STRIP_S, Mark, Strip, draw_strip, fitting_square_size
+from .timeline import draw_timeline
+
+WHOLE_TRACE_S = 31 * 60  # an MIT-BIH record is a little over 30 minutes
+SAMPLED_STRIPS = 96
+EVENTS_PER_KIND = 2
+
+
+@dataclass(frozen=True)
+class Event:
+    """An ectopic beat, couplet or run."""
+
+    label: str
+    beats: int
+    time_s: float
+    strip: Strip
+
+
+def recording_page(recording: Recording, beats: Beats, summary: Summary) -> str:
+    """Of the file it shows the name, lead, unit and rate, and nothing else from its header."""
+    starts_s = STRIP_S * np.arange(math.ceil(recording.duration_s / STRIP_S), dtype=float)
+    is_whole = recording.duration_s <= WHOLE_TRACE_S
+    if not is_whole:
+        starts_s = spread_out(starts_s, SAMPLED_STRIPS)
+    signals = [_signal(recording, start_s) for start_s in starts_s]
+    square_size = fitting_square_size(signals)
+    return render(
+        "recording",
+        recording=recording,
+        notes=dict.fromkeys([*recording.warnings, *beats.warnings]),
+        summary=summary,
+        timeline=draw_timeline(recording, beats),
+        shapes=typical_shapes(recording, beats),
+        events=[event for label in "VS" for event in _events(recording, beats, label)],
+        is_whole=is_whole,
+        trace=[
+            draw_strip(signal, start_s, _marks(beats, start_s), square_size)
+            for signal, start_s in zip(signals, starts_s, strict=True)
+        ],
+    )
+
+
+def _events(recording: Recording, beats: Beats, label: str) -> list[Event]:
+    """The longest runs, and the first and last couplet and single beat."""
+    firsts, lengths = ectopic_groups(beats, label)
+    longest = np.argsort(-lengths, kind="stable")[:EVENTS_PER_KIND]
+    chosen = [*longest[lengths[longest] >= 3]]
+    for length in (2, 1):
+        chosen += [*spread_out(np.flatnonzero(lengths == length), EVENTS_PER_KIND)]
+
+    events = []
+    for first, length in zip(firsts[chosen].tolist(), lengths[chosen].tolist(), strict=True):
+        time_s, end_s = beats.times_s[[first, first + length - 1]].tolist()
+        lead_in_s = max((STRIP_S - (end_s - time_s)) / 2, 2)
+        start_s = max(min(time_s - lead_in_s, recording.duration_s - STRIP_S), 0)
+        marks = _marks(beats, start_s, stressed=range(first, first + length))
+        strip = draw_strip(_signal(recording, start_s), start_s, marks)
+        events.append(Event(label, length, time_s, strip))
+    return events
+
+
+def _signal(recording: Recording, start_s: float) -> Floats:
+    return read_excerpt(recording, start_s, min(STRIP_S, recording.duration_s - start_s))
+
+
+def _marks(beats: Beats, start_s: float, stressed: range = range(0)) -> list[Mark]:
+    first, stop = np.searchsorted(beats.times_s, (start_s, start_s + STRIP_S)).tolist()
+    return [
+        Mark(float(beats.times_s[index]), str(beats.labels[index]), stressed=index in stressed)
+        for index in range(first, stop)
+    ]

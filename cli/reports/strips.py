@@ -1,0 +1,91 @@
+"""A few seconds of ECG on squared paper. One unit of width is one sample at 150 Hz."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...host.pipeline.batch import SAMPLE_RATE_HZ
+from ...host.recording import Floats
+
+STRIP_S = 10
+SQUARE = 30  # units; 0.2 s wide
+SQUARES_HIGH = 5
+HEIGHT = SQUARE * SQUARES_HIGH
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A beat's label above the trace, with perhaps a second opinion below it."""
+
+    time_s: float
+    above: str
+    below: str = ""
+    stressed: bool = False
+
+
+@dataclass(frozen=True)
+class Strip:
+    start_s: float
+    width: int
+    path: str
+    gaps: tuple[tuple[int, int], ...]  # the start and width of each
+    marks: tuple[Mark, ...]
+    square_size: float  # a square's height, in the signal's unit
+
+    def x(self, time_s: float) -> int:
+        return round((time_s - self.start_s) * SAMPLE_RATE_HZ)
+
+
+def draw_strip(
+    signal: Floats, start_s: float, marks: Iterable[Mark], square_size: float | None = None
+) -> Strip:
+    """Draw 150 Hz samples, of which missing ones are NaN. Marks outside them are left out."""
+    square_size = square_size or fitting_square_size([signal])
+    known = signal[np.isfinite(signal)]
+    middle = (known.min() + known.max()) / 2 if len(known) else 0
+    # One spike must not push the rest of the trace off the paper.
+    level, room = np.median(known) if len(known) else 0, square_size * (SQUARES_HIGH - 1) / 2
+    centre = np.clip(middle, level - room, level + room)
+    heights = np.clip(HEIGHT / 2 - (signal - centre) * SQUARE / square_size, 0, HEIGHT)
+    end_s = start_s + len(signal) / SAMPLE_RATE_HZ
+    return Strip(
+        start_s,
+        len(signal),
+        line_path(heights),
+        spans_of(np.isnan(signal)),
+        tuple(mark for mark in marks if start_s <= mark.time_s < end_s),
+        square_size,
+    )
+
+
+def fitting_square_size(signals: Sequence[Floats]) -> float:
+    """The least of 1, 2 or 5 times a power of ten with which most of the signals fit."""
+    ranges = [np.ptp(known) for s in signals if len(known := s[np.isfinite(s)])]
+    needed = float(np.percentile(ranges, 75)) / SQUARES_HIGH if ranges else 0
+    return round_up(needed) if needed > 0 else 0.5
+
+
+def round_up(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(next(step * power for step in (1, 2, 5, 10) if step * power >= value))
+
+
+def line_path(heights: Floats) -> str:
+    """SVG path data for points one unit apart, broken at NaN. Equal steps are merged."""
+    parts = []
+    for start, length in spans_of(~np.isnan(heights)):
+        whole = np.rint(heights[start : start + length]).astype(int)
+        steps = [(len(list(same)), rise) for rise, same in groupby(np.diff(whole).tolist())]
+        moves = " ".join(f"{count} {count * rise}" for count, rise in steps) or "0 0"
+        parts.append(f"M{start} {whole[0]}l{moves}")
+    return "".join(parts).replace(" -", "-")
+
+
+def spans_of(marked: NDArray[np.bool_]) -> tuple[tuple[int, int], ...]:
+    """The start and length of each run of True."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
+    return tuple((start, stop - start) for start, stop in zip(edges[::2], edges[1::2], strict=True))
