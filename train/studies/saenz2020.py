@@ -139,12 +139,12 @@ def _read(records: Sequence[str], settings: Settings) -> _Beats:
     names = [f"mitdb/{name}" for name in records if not settings.quick or name in QUICK_RECORDS]
     variants = find_variants(names, Library(settings.data_dir), progress=settings.progress)
     tables = measure_tables(variants, ["reference"], CANDIDATES, settings.progress)
-    counts = [len(table.beats.positions) for table in tables]
+    counts = [len(table.positions) for table in tables]
     beats = _Beats(
         np.repeat([variant.source.name for variant in variants], counts),
         np.repeat([variant.source.patient for variant in variants], counts),
         np.concatenate([table.true_classes for table in tables if table.true_classes is not None]),
-        np.concatenate([table.beats.features for table in tables]),
+        np.concatenate([table.features for table in tables]),
     )
     return beats.where(slice(None, None, QUICK_STRIDE if settings.quick else 1))
 
