@@ -12,7 +12,7 @@ WINDOW_S = 2.5  # holds a beat at any rate above 24 a minute
 # Peak over median of the QRS band: 1.4 for a sine, about 4.5 for noise, 8 to 100 for an ECG.
 MIN_SPIKINESS = 6.0
 # The QRS band's share of the swing: breathing and pulse waves keep under a tenth.
-MIN_SHARPNESS = 0.17
+MIN_SHARPNESS = 0.15
 MIN_SHARE_OF_RANGE = 0.01  # anything smaller is what the filters left of hum or drift
 QRS_REACH_S = 0.08
 MIN_LEVELS = 8  # a switch or a trigger has fewer
@@ -95,7 +95,7 @@ def _comes_back(samples: Floats, peak: int, rate_hz: float) -> bool:
     near = samples[max(0, peak - reach) : peak + reach + 1]
     for upright in (near, -near):
         top = int(upright.argmax())
-        if upright[top] - max(upright[: top + 1].min(), upright[top:].min()) > 0.5 * np.ptp(near):
+        if upright[top] - max(upright[: top + 1].min(), upright[top:].min()) > np.ptp(near) / 4:
             return True
     return False
 
