@@ -15,7 +15,8 @@ BYTES_PER_SPLIT = 9
 
 
 def forest_source(model: Model, prefix: str) -> str:
-    import emlearn
+    with np.errstate(**np.geterr()):  # importing it would make NumPy raise on every underflow
+        import emlearn
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.tree import DecisionTreeClassifier
 

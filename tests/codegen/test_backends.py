@@ -96,7 +96,7 @@ def test_odd_models_are_exact(random_model, shape, backend):
     assert_exact(random_model(**ODD_SHAPES[shape]), backend)
 
 
-def test_the_papers_unpruned_forest_is_exact_when_packed():
+def test_the_papers_model_is_exact_when_packed():
     assert_exact(load_model("paper"), "packed")
 
 
@@ -130,3 +130,8 @@ def test_the_trees_are_written_by_the_library_itself(random_model, backend, mark
 def test_an_unknown_back_end_lists_the_known_ones(random_model):
     with pytest.raises(BeatforestError, match="packed, emlearn, m2cgen"):
         model_sources(random_model(), "tflite")
+
+
+def test_exporting_with_emlearn_leaves_numpys_error_handling_alone(random_model):
+    model_sources(random_model(), "emlearn")
+    assert np.geterr()["under"] == "ignore"

@@ -1,0 +1,127 @@
+/* The application that `beatforest bench` runs while the emulator traces it. The host is
+ * hil/bench/session.py. Numbers are little-endian, as all the boards are.
+ *
+ *   request             reply
+ *   PING                PING
+ *   START               DONE
+ *   n, then n samples   for each beat: its sample's place from 1 to n, then the beat; then DONE
+ *   MEMORY              the bytes of the state, of a beat and of stack, 16 bits each
+ *
+ * The host sends nothing until it has the reply, so no byte interrupts a call. */
+#include "app.h"
+#include "beatforest.h"
+#include "port.h"
+
+#ifdef __AVR__
+/* The Arduino core has interrupts of its own, for its clock and for sending. */
+#include <avr/interrupt.h>
+#define mask_interrupts() cli()
+#define unmask_interrupts() sei()
+#else
+#define mask_interrupts()
+#define unmask_interrupts()
+#endif
+
+#define MAX_BLOCK_SAMPLES 31 /* a request fits the smallest receive buffer */
+#define CUSHION_BYTES 160    /* more stack than a port and its interrupts use */
+
+enum {
+    DONE = 0,
+    START = 253,
+    MEMORY = 254,
+    PING = 255
+};
+typedef enum {
+    CALL_NOTHING,
+    CALL_INIT,
+    CALL_PUSH
+} call;
+
+static bf_state state;
+static bf_beat beat;
+static uint16_t cushion_depth_bytes;
+
+/* The library runs below a cushion, so that the stack's high-water mark is its own. In the trace,
+ * a call of bf_push lasts until this function runs again. */
+__attribute__((noinline)) static bool bench_call(call what, int16_t sample)
+{
+    volatile uint8_t cushion[CUSHION_BYTES];
+
+    cushion[0] = false;
+    if (what == CALL_INIT) {
+        bf_init(&state);
+    } else if (what == CALL_PUSH) {
+        cushion[0] = bf_push(&state, sample, &beat);
+    }
+    return cushion[0];
+}
+
+static uint8_t receive(void)
+{
+    uint8_t byte;
+
+    while (!port_serial_read(&byte)) {
+        port_sleep();
+    }
+    return byte;
+}
+
+static void send(const void *value, size_t size)
+{
+    port_serial_write(value, size);
+}
+
+static void send_byte(uint8_t byte)
+{
+    send(&byte, 1);
+}
+
+/* Inline, so that every bench_call starts from the same depth. */
+__attribute__((always_inline)) static inline void push_block(uint8_t count)
+{
+    static int16_t samples[MAX_BLOCK_SAMPLES];
+
+    for (uint8_t i = 0; i < 2 * count; i++) {
+        ((uint8_t *)samples)[i] = receive();
+    }
+    for (uint8_t place = 1; place <= count; place++) {
+        mask_interrupts();
+        const bool found = bench_call(CALL_PUSH, samples[place - 1]);
+        unmask_interrupts();
+        if (found) {
+            send_byte(place);
+            send(&beat.sample, sizeof beat.sample);
+            send(&beat.label, sizeof beat.label);
+            send(beat.votes, sizeof beat.votes);
+        }
+    }
+}
+
+void app_setup(void)
+{
+}
+
+void app_poll(void)
+{
+    const uint8_t request = receive();
+
+    if (request == PING) {
+        send_byte(PING);
+    } else if (request == MEMORY) {
+        const uint16_t stack_bytes = (uint16_t)(port_stack_peak_bytes() - cushion_depth_bytes);
+        const uint16_t bytes[] = {sizeof state, sizeof beat, stack_bytes};
+        send(bytes, sizeof bytes);
+    } else if (request == START) {
+        mask_interrupts();
+        if (cushion_depth_bytes == 0) {
+            bench_call(CALL_NOTHING, 0);
+            cushion_depth_bytes = port_stack_peak_bytes();
+        }
+        bench_call(CALL_INIT, 0);
+        unmask_interrupts();
+        send_byte(DONE);
+    } else if (request <= MAX_BLOCK_SAMPLES) {
+        push_block(request);
+        send_byte(DONE);
+    }
+}

@@ -1,0 +1,1 @@
+"""What the C library costs on each chip, counted in the emulators' traces and never timed."""

@@ -1,0 +1,147 @@
+"""The export, built as its README says, from projects that know nothing of this one."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from beatforest.codegen.backends import BACKENDS
+from beatforest.codegen.export import export_library
+from beatforest.firmware import PROJECT_DIR
+from beatforest.host.model import load_model
+from beatforest.host.pipeline.features import FEATURES
+from beatforest.host.pipeline.stream import Stream
+from beatforest.host.simulator import simulate
+
+WARNINGS = ("-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror")
+COMPILERS = {
+    "gcc": ("gcc", "-std=c99"),
+    "clang": ("clang", "-std=c99"),
+    "avr-gcc": ("avr-gcc", "-std=c99", "-mmcu=atmega328p"),
+    "g++": ("g++", "-xc++", "-std=c++11"),
+}
+ARDUINO_HARDWARE = Path("/usr/share/arduino/hardware")
+
+CMAKE_PROJECT = """\
+cmake_minimum_required(VERSION 3.13)
+project(app C)
+add_subdirectory(beatforest)
+add_executable(app main.c)
+target_link_libraries(app PRIVATE beatforest)
+"""
+PLATFORMIO_PROJECT = """\
+[platformio]
+core_dir = .pio/core
+
+[env:native]
+platform = symlink://{platform}
+board = native
+"""
+
+
+def run(*command, cwd, env=None):
+    if shutil.which(command[0]) is None:
+        pytest.skip(f"{command[0]} is not installed")
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout + result.stderr
+
+
+def start_project(folder, backend="packed", library="beatforest", main="main.c"):
+    """Export the library, copy its README's program, and return the library's C files."""
+    export_library(load_model(), folder / library, backend)
+    readme = (folder / library / "README.md").read_text()
+    (folder / main).parent.mkdir(exist_ok=True)
+    (folder / main).write_text(re.search(r"```c\n(.*?)```", readme, re.DOTALL)[1])
+    return sorted((folder / library).glob("src/*.c"))
+
+
+def assert_labels_like_the_host(program):
+    samples, host = simulate(30).samples, Stream(load_model())
+    expected = [f"{beat.sample} {beat.label}" for beat in host.push(samples) + host.flush()]
+    text = "\n".join(map(str, samples))
+    result = subprocess.run([program], input=text, capture_output=True, text=True, check=True)
+    assert len(expected) > 30
+    assert result.stdout.splitlines() == expected
+
+
+@pytest.fixture
+def project(tmp_path):
+    folder = tmp_path / "my projéct"
+    folder.mkdir()
+    return folder
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_plain_cc(project, backend):
+    run("cc", "-I", "beatforest/src", "main.c", *start_project(project, backend), cwd=project)
+    assert_labels_like_the_host(project / "a.out")
+
+
+def test_cmake(project):
+    start_project(project)
+    (project / "CMakeLists.txt").write_text(CMAKE_PROJECT)
+    run("cmake", "-B", "build", cwd=project)
+    run("cmake", "--build", "build", cwd=project)
+    assert_labels_like_the_host(project / "build/app")
+
+
+def test_a_cpp_program_that_includes_the_header_twice(project):
+    run("cc", "-c", *start_project(project, main="main.cpp"), cwd=project)
+    flags = ("-I", "beatforest/src", "-include", "beatforest.h", *WARNINGS)
+    run("c++", *flags, "main.cpp", *project.glob("*.o"), cwd=project)
+    assert_labels_like_the_host(project / "a.out")
+
+
+def test_platformio_finds_the_library_in_lib(project):
+    start_project(project, library="lib/beatforest", main="src/main.c")
+    settings = PLATFORMIO_PROJECT.format(platform=PROJECT_DIR / "platform")
+    (project / "platformio.ini").write_text(settings)
+    offline = {
+        "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "no",
+        "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
+        "PLATFORMIO_SETTING_CHECK_PRUNE_SYSTEM_THRESHOLD": "0",
+    }
+    output = run(sys.executable, "-m", "platformio", "run", cwd=project, env=os.environ | offline)
+    assert "beatforest @ " in output
+    assert_labels_like_the_host(project / ".pio/build/native/program")
+
+
+def test_the_example_sketch_builds_for_an_uno_without_warnings(tmp_path):
+    library = export_library(load_model(), tmp_path / "libraries/beatforest")
+    (tmp_path / "build").mkdir()
+    output = run(
+        "arduino-builder",
+        *("-hardware", ARDUINO_HARDWARE, "-hardware", "/usr/share/arduino-builder"),
+        *("-tools", "/usr/bin", "-libraries", library.parent, "-fqbn", "arduino:avr:uno"),
+        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),  # for Debian's core
+        *("-warnings", "all", "-build-path", tmp_path / "build"),
+        library / "examples/LabelBeats/LabelBeats.ino",
+        cwd=tmp_path,
+    )
+    assert not re.search(r"(libraries/beatforest|LabelBeats)\S* warning|WARNING", output), output
+    assert " trees\n" in run("avr-nm", "build/LabelBeats.ino.elf", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang", "avr-gcc"])
+@pytest.mark.parametrize("every_feature", [False, True])
+def test_the_whole_library_compiles_without_warnings(
+    random_model, tmp_path, compiler, every_feature
+):
+    model = random_model(features=len(FEATURES)) if every_feature else load_model()
+    sources = export_library(model, tmp_path, with_hil=True).glob("src/*.c")
+    assert run(*COMPILERS[compiler], *WARNINGS, "-Os", "-c", *sources, cwd=tmp_path) == ""
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_every_back_ends_forest_compiles_without_warnings(
+    random_model, tmp_path, backend, compiler
+):
+    for model in (random_model(thresholds=[-32768, 0, 32767]), random_model(leaves=1)):
+        source = export_library(model, tmp_path, backend) / "src/bf_model_forest.c"
+        assert run(*COMPILERS[compiler], *WARNINGS, "-Os", "-c", source, cwd=tmp_path) == ""
