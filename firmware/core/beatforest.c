@@ -4,7 +4,22 @@
 #include "bf_features.h"
 
 #define FLUSH_SAMPLES 60
+#define UNREADABLE_CLASS 3
 
+static void label(const bf_latest_beat *latest, bf_beat *beat)
+{
+    bf_model_vote(beat->features, beat->votes);
+    int winner = 0;
+    uint32_t total = 0;
+    for (int i = 0; i < BF_CLASS_COUNT; i++) {
+        total += beat->votes[i];
+        winner = beat->votes[i] > beat->votes[winner] ? i : winner;
+    }
+    beat->confidence = (uint8_t)(total ? (uint32_t)100 * beat->votes[winner] / total : 0);
+    beat->label = "NSVQ"[latest->unreadable ? UNREADABLE_CLASS : winner];
+}
+
+/* Report the waiting beat, if there is one. */
 static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
 {
     bf_latest_beat *latest = &state->beat;
@@ -14,91 +29,117 @@ static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
     latest->waiting = false;
     latest->next_rr_samples = next_rr_samples;
     bf_model_measure_late(state, latest->features);
+    beat->sample = latest->sample;
+    beat->rr_samples = latest->rr_samples;
     for (int i = 0; i < BF_FEATURE_COUNT; i++) {
         beat->features[i] = latest->features[i];
     }
-    bf_model_vote(beat->features, beat->votes);
-    int winner = 0;
-    uint32_t total = 0;
-    for (int i = 0; i < BF_CLASS_COUNT; i++) {
-        total += beat->votes[i];
-        winner = beat->votes[i] > beat->votes[winner] ? i : winner;
-    }
-    beat->sample = latest->sample;
-    beat->rr_samples = latest->rr_samples;
-    beat->label = "NSVQ"[winner];
-    beat->confidence = (uint8_t)(total ? (uint32_t)100 * beat->votes[winner] / total : 0);
+    label(latest, beat);
     return true;
 }
 
-static bool advance(bf_state *state, int16_t sample, bf_beat *beat)
+/* A new beat takes the place of the waiting one. */
+static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
 {
-    uint32_t now = state->next_sample - 1 + state->padding;
-    state->history.samples[++state->history.newest] = sample;
-    bool usable = bf_signal_check_push(&state->check, &state->history) || state->padding;
-    int32_t height = bf_peaks_push(&state->peaks, &state->history);
-    if (height && usable) {
-        if (height > bf_max(state->level * 7 >> 4, 200)) {
-            state->level += (bf_min(height, 2 * state->level) - state->level) >> 2;
-            uint8_t age = bf_peaks_r_age(&state->history);
-            if (age >= state->padding && now >= age) {
-                uint32_t rr = state->has_beat ? now - age - state->beat.sample : 0;
-                rr = rr > BF_RR_MAX_SAMPLES ? BF_RR_MAX_SAMPLES : rr;
-                bool reported = release(state, (uint16_t)rr, beat);
-                state->has_beat = state->beat.waiting = true;
-                state->beat.sample = now - age;
-                state->beat.rr_samples = (uint16_t)rr;
-                state->beat.r_index = (uint8_t)(state->history.newest - age);
+    bool reported = !found->retracts && release(state, found->rr_samples, beat);
+    bf_latest_beat *latest = &state->beat;
+    latest->waiting = true;
+    latest->unreadable = found->unreadable;
+    latest->r_index = (uint8_t)(state->history.newest - found->r_age);
+    latest->rr_samples = found->rr_samples;
+    int padding = state->running ? 0 : FLUSH_SAMPLES - state->padding_left;
+    latest->sample = state->next_sample - 1 - (uint32_t)bf_max(found->r_age - padding, 0);
 #ifdef BF_HAS_PAPER_STATE
-                bf_paper_update(state);
+    bf_paper_update(state);
 #endif
-                bf_model_measure(state, state->beat.features);
-                return reported;
-            }
-        } else {
-            state->level -= state->level >> 6;
-        }
+    bf_model_measure(state, latest->features);
+    return reported;
+}
+
+/* Move on by the sample that is newest in the history. */
+static bool advance(bf_state *state, bf_beat *beat)
+{
+    bf_detector *detector = &state->detector;
+    if (detector->last_age < BF_AGE_MAX_SAMPLES) {
+        detector->last_age++;
     }
-    return now - state->beat.sample >= BF_RR_MAX_SAMPLES && release(state, BF_RR_MAX_SAMPLES, beat);
+    bf_peak peak;
+    bf_detection found;
+    if (bf_peaks_push(&state->peaks, &state->history, &peak)) {
+        if (state->check.settling) {
+            bf_detector_forget_last_beat(detector);
+        } else if (bf_detector_judge(detector, &state->history, &peak, &found)) {
+            return take(state, &found, beat);
+        }
+    } else if (detector->candidate.height &&
+               bf_detector_search_back(detector, &state->history, &found)) {
+        return take(state, &found, beat);
+    }
+    return detector->last_age == BF_RR_MAX_SAMPLES && release(state, BF_RR_MAX_SAMPLES, beat);
+}
+
+static void clear(void *memory, unsigned bytes)
+{
+    while (bytes--) {
+        ((uint8_t *)memory)[bytes] = 0;
+    }
+}
+
+/* Begin a run of samples, as if the first had always been there. */
+static void restart(bf_state *state, int16_t sample)
+{
+    state->running = true;
+    clear(&state->check, sizeof state->check);
+    clear(&state->peaks, sizeof state->peaks);
+    bf_detector_forget_last_beat(&state->detector);
+    state->detector.last_age = 0;
+    for (int i = 0; i < BF_HISTORY_SAMPLES; i++) {
+        state->history.samples[i] = sample;
+    }
 }
 
 void bf_init(bf_state *state)
 {
-    *state = (bf_state){.level = 1500};
+    clear(state, sizeof *state);
+    bf_detector_init(&state->detector);
 }
 
 bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)
 {
     bool reported = false;
     if (!state->running) {
-        reported = release(state, 0, beat);
-        state->running = true;
-        for (int i = 0; i < BF_HISTORY_SAMPLES; i++) {
-            state->history.samples[i] = sample;
-        }
+        reported = release(state, 0, beat); /* a run's first sample cannot report another */
+        restart(state, sample);
     }
     state->next_sample++;
-    return advance(state, sample, beat) || reported;
+    bool moved = sample != state->history.samples[state->history.newest];
+    state->history.samples[++state->history.newest] = sample;
+    bf_signal_check_push(&state->check, &state->history, moved);
+    return advance(state, beat) || reported;
 }
 
 void bf_gap(bf_state *state, uint32_t missing_samples)
 {
     state->next_sample += missing_samples;
-    state->running = state->has_beat = false;
-    state->padding = 0;
-    state->check = (bf_signal_check){0, 0, false};
-    state->peaks = (bf_peaks){0, 0, 0};
+    state->running = false;
+    state->padding_left = 0;
 }
 
 bool bf_flush(bf_state *state, bf_beat *beat)
 {
-    while (state->running && state->padding < FLUSH_SAMPLES) {
-        state->padding++;
-        if (advance(state, state->history.samples[state->history.newest], beat)) {
+    /* Holding the last sample carries the last peaks through the detector. */
+    if (state->running) {
+        state->running = false;
+        state->padding_left = FLUSH_SAMPLES;
+    }
+    while (state->padding_left) {
+        state->padding_left--;
+        int16_t last = state->history.samples[state->history.newest];
+        state->history.samples[++state->history.newest] = last;
+        if (advance(state, beat)) {
             return true;
         }
     }
-    bf_gap(state, 0);
     return release(state, 0, beat);
 }
 
@@ -107,7 +148,7 @@ bf_signal bf_signal_status(const bf_state *state)
     if (!state->running) {
         return BF_SIGNAL_LEAD_OFF;
     }
-    if (state->check.saturated) {
+    if (state->check.held && state->check.saturated) {
         return BF_SIGNAL_SATURATED;
     }
     return state->check.held == BF_FLAT_SAMPLES ? BF_SIGNAL_FLAT : BF_SIGNAL_OK;
@@ -115,6 +156,5 @@ bf_signal bf_signal_status(const bf_state *state)
 
 uint16_t bf_heart_rate_bpm(const bf_state *state)
 {
-    uint16_t rr = state->running && state->beat.waiting ? state->beat.rr_samples : 0;
-    return (uint16_t)(rr ? 9000u / rr : 0);
+    return state->running ? bf_detector_heart_rate_bpm(&state->detector) : 0;
 }

@@ -67,7 +67,7 @@ bool bf_flush(bf_state *state, bf_beat *beat);
 /* What the signal check makes of the latest input. */
 bf_signal bf_signal_status(const bf_state *state);
 
-/* Beats a minute, averaged over about eight beats; 0 while there is no recent beat. */
+/* Beats a minute, averaged over about sixteen beats; 0 while there is no recent beat. */
 uint16_t bf_heart_rate_bpm(const bf_state *state);
 
 #ifdef __cplusplus

@@ -8,7 +8,6 @@
 
 #define BF_WINDOW_BEFORE 56
 #define BF_WINDOW_AFTER 40
-#define BF_RR_MAX_SAMPLES 450
 
 /* The raw sample at an offset from the R peak, from -BF_WINDOW_BEFORE to BF_WINDOW_AFTER - 1. */
 static inline int16_t bf_window_at(const bf_state *state, int offset)

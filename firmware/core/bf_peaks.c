@@ -1,40 +1,36 @@
 #include "bf_peaks.h"
 
-#include "bf_integers.h"
+#define QRS_AGE_SAMPLES 46
+#define R_SEARCH_SAMPLES 7
+#define SLOPE_SEARCH_SAMPLES 12
 
-static int32_t slope(const bf_history *h, int at)
-{
-    return bf_abs(bf_history_at(h, at) + bf_history_at(h, at - 1) + bf_history_at(h, at - 2) -
-                  bf_history_at(h, at - 5) - bf_history_at(h, at - 6) - bf_history_at(h, at - 7));
-}
-
-int32_t bf_peaks_push(bf_peaks *peaks, const bf_history *history)
-{
-    int32_t change = slope(history, history->newest - 10) - slope(history, history->newest - 22);
-    peaks->energy += change;
-    if (change > 0 && peaks->energy > peaks->height) {
-        peaks->height = peaks->energy;
-        peaks->wait = 30;
-    } else if (peaks->wait && --peaks->wait == 0) {
-        int32_t height = peaks->height;
-        peaks->height = 0;
-        return height;
-    }
-    return 0;
-}
-
+/* The R wave is the sample that stands out most from its flanks, up or down. */
 uint8_t bf_peaks_r_age(const bf_history *history)
 {
-    uint8_t best_age = 0;
-    int32_t best = -1;
-    for (uint8_t age = 57; age > 41; age--) {
-        int at = history->newest - age;
-        int32_t size = bf_abs(2 * bf_history_at(history, at) - bf_history_at(history, at - 6) -
-                              bf_history_at(history, at + 6));
-        if (size > best) {
-            best = size;
-            best_age = age;
+    int first = history->newest - QRS_AGE_SAMPLES - R_SEARCH_SAMPLES;
+    int best_at = first;
+    int32_t best_size = 0;
+    for (int at = first; at <= first + 2 * R_SEARCH_SAMPLES; at++) {
+        int32_t flanks = bf_history_at(history, at - R_SEARCH_SAMPLES) +
+                         bf_history_at(history, at + R_SEARCH_SAMPLES);
+        int32_t size = bf_abs(2 * bf_history_at(history, at) - flanks);
+        if (size > best_size) {
+            best_size = size;
+            best_at = at;
         }
     }
-    return best_age;
+    return (uint8_t)(history->newest - best_at);
+}
+
+bool bf_peaks_is_lopsided(const bf_history *history, int32_t times)
+{
+    int first = history->newest - QRS_AGE_SAMPLES - SLOPE_SEARCH_SAMPLES;
+    int32_t rise = 0;
+    int32_t fall = 0;
+    for (int at = first; at < first + 2 * SLOPE_SEARCH_SAMPLES; at++) {
+        int32_t slope = bf_history_at(history, at + 2) - bf_history_at(history, at - 1);
+        rise = bf_max(rise, slope);
+        fall = bf_min(fall, slope);
+    }
+    return times * bf_min(rise, -fall) <= bf_max(rise, -fall);
 }

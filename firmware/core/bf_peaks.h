@@ -1,18 +1,65 @@
-/* Finds the peaks of the signal's slope energy: the candidates for beats. Twin: peaks.py. */
+/* Finds the peaks of the signal's curvature energy: the candidates for beats. Twin: peaks.py. */
 #ifndef BF_PEAKS_H
 #define BF_PEAKS_H
 
-#include "bf_history.h"
+#include <stdbool.h>
 
-#define BF_ENERGY_SAMPLES 12
+#include "bf_history.h"
+#include "bf_integers.h"
+
+/* The filter runs this far behind, so that a beat's whole window is in when it is found. */
+#define BF_LAG_SAMPLES 8
+#define BF_ENERGY_SAMPLES 8
+#define BF_HOLD_SAMPLES 30
+
+/* Energies are below 2^20. */
+typedef struct {
+    int32_t height;
+    int32_t floor; /* the least energy since the peak before */
+} bf_peak;
 
 typedef struct {
+    uint8_t wait; /* samples until the held peak is released; 0 if there is none */
     int32_t energy;
-    int32_t height;
-    uint8_t wait;
+    bf_peak held;
+    int32_t curvatures[BF_ENERGY_SAMPLES];
 } bf_peaks;
 
-int32_t bf_peaks_push(bf_peaks *peaks, const bf_history *history);
+/* Look at the newest sample. A peak is released once nothing higher has come for 200 ms.
+ * Inline, as it runs for every sample and has one caller. */
+static inline bool bf_peaks_push(bf_peaks *peaks, const bf_history *history, bf_peak *released)
+{
+    /* A band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz. */
+    unsigned at = (unsigned)history->newest - BF_LAG_SAMPLES;
+    int32_t curvature = bf_abs(bf_history_at(history, at) - bf_history_at(history, at - 3) -
+                               bf_history_at(history, at - 5) + bf_history_at(history, at - 8));
+    int32_t *oldest = &peaks->curvatures[at % BF_ENERGY_SAMPLES];
+    int32_t change = curvature - *oldest;
+    *oldest = curvature;
+    int32_t energy = peaks->energy += change;
+
+    if (energy < peaks->held.floor) {
+        peaks->held.floor = energy;
+    } else if (energy > peaks->held.height && change > 0) {
+        peaks->held.height = energy;
+        peaks->wait = BF_HOLD_SAMPLES;
+        return false;
+    }
+    if (peaks->wait == 0 || --peaks->wait > 0) {
+        return false;
+    }
+    released->height = peaks->held.height;
+    released->floor = peaks->held.floor;
+    peaks->held.height = 0;
+    peaks->held.floor = energy;
+    return true;
+}
+
+/* Of the peak just released: how many samples ago its R wave was, 39 to 53. */
 uint8_t bf_peaks_r_age(const bf_history *history);
+
+/* Of the peak just released: whether its steepest slope one way is at least `times` that the
+ * other way. A QRS complex comes back to where it started, and a step in the baseline does not. */
+bool bf_peaks_is_lopsided(const bf_history *history, int32_t times);
 
 #endif

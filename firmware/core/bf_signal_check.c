@@ -18,19 +18,12 @@ static bool is_rail(const bf_history *history)
                RAIL_DISTANCE_COUNTS;
 }
 
-bool bf_signal_check_push(bf_signal_check *check, const bf_history *history)
+void bf_signal_check_repeat(bf_signal_check *check, const bf_history *history)
 {
-    if (bf_history_at(history, history->newest) != bf_history_at(history, history->newest - 1)) {
-        check->held = 0;
-        check->saturated = false;
-    } else {
-        if (check->held < BF_FLAT_SAMPLES && ++check->held == SATURATED_SAMPLES) {
-            check->saturated = is_rail(history);
-        }
-        if (check->saturated || check->held == BF_FLAT_SAMPLES) {
-            check->settling = SETTLE_SAMPLES;
-            return false;
-        }
+    if (check->held < BF_FLAT_SAMPLES && ++check->held <= SATURATED_SAMPLES) {
+        check->saturated = check->held == SATURATED_SAMPLES && is_rail(history);
     }
-    return check->settling == 0 || --check->settling == 0;
+    if (check->saturated || check->held == BF_FLAT_SAMPLES) {
+        check->settling = SETTLE_SAMPLES;
+    }
 }

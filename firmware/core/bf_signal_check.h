@@ -11,10 +11,23 @@
 typedef struct {
     uint8_t held;     /* repeats of the latest value, up to BF_FLAT_SAMPLES */
     uint8_t settling; /* samples until the edge of a stuck span has left the detector */
-    bool saturated;
+    bool saturated;   /* of the current run of repeats, if `held` is not 0 */
 } bf_signal_check;
 
-/* Look at the newest sample. Returns whether the signal is usable. */
-bool bf_signal_check_push(bf_signal_check *check, const bf_history *history);
+void bf_signal_check_repeat(bf_signal_check *check, const bf_history *history);
+
+/* Look at the newest sample. The signal is usable while `settling` is 0. */
+static inline void bf_signal_check_push(bf_signal_check *check, const bf_history *history,
+                                        bool moved)
+{
+    if (check->settling) {
+        check->settling--;
+    }
+    if (moved) {
+        check->held = 0;
+    } else {
+        bf_signal_check_repeat(check, history);
+    }
+}
 
 #endif

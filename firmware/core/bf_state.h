@@ -2,6 +2,7 @@
 #ifndef BF_STATE_H
 #define BF_STATE_H
 
+#include "bf_detector.h"
 #include "bf_history.h"
 #include "bf_model.h"
 #include "bf_paper_state.h"
@@ -11,6 +12,7 @@
 /* The latest beat. It waits for the next one, whose timing helps to label it. */
 typedef struct {
     bool waiting;
+    bool unreadable;
     uint8_t r_index; /* in the history */
     uint16_t rr_samples;
     uint16_t next_rr_samples;
@@ -18,13 +20,13 @@ typedef struct {
     int16_t features[BF_FEATURE_COUNT];
 } bf_latest_beat;
 
+/* What every sample touches comes first, where a Cortex-M0 reaches it with one instruction. */
 typedef struct {
-    bool running;
-    bool has_beat;
-    uint8_t padding;
+    bool running;         /* false after bf_init or a gap, until a sample comes */
+    uint8_t padding_left; /* samples that bf_flush has yet to make up */
     bf_signal_check check;
     uint32_t next_sample;
-    int32_t level;
+    bf_detector detector;
     bf_peaks peaks;
     bf_latest_beat beat;
     bf_history history;

@@ -7,88 +7,92 @@ import numpy as np
 from .batch import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .detector import Detector
 from .history import HISTORY_SAMPLES, with_history
-from .integers import Ints
+from .integers import Flags, Ints
 from .peaks import PeakFinder
 from .signal_check import SignalCheck, SignalStatus
 
 FLUSH_SAMPLES = 60
 
 
-@dataclass
+@dataclass(slots=True)
 class FoundBeat:
     sample: int
     window: Ints
     rr: int
+    unreadable: bool
     next_rr: int = 0
-    unreadable: bool = False
+    retracted: bool = False  # never reported, but the features' stages have seen it
 
 
 class BeatFinder:
     """Each method returns the beats whose next interval has become known, or never will."""
 
     def __init__(self) -> None:
-        self._detector = Detector()
         self._next_sample = 0
-        self._waiting: FoundBeat | None = None
-        self._last_beat: int | None = None
-        self._history: Ints | None = None
+        self._history: Ints | None = None  # None after a start or a gap, until a sample comes
         self._check = SignalCheck()
         self._peaks = PeakFinder()
-        self.heart_rate_bpm = 0
+        self._detector = Detector()
+        self._waiting: FoundBeat | None = None
 
     @property
     def signal_status(self) -> SignalStatus:
         return SignalStatus.LEAD_OFF if self._history is None else self._check.status
 
+    @property
+    def heart_rate_bpm(self) -> int:
+        return 0 if self._history is None else self._detector.heart_rate_bpm(self._next_sample - 1)
+
     def push(self, samples: Ints) -> list[FoundBeat]:
-        beats = self._release() if self._history is None else []
-        beats += self._advance(samples, self._next_sample + len(samples))
+        if not len(samples):
+            return []
+        beats = []
+        if self._history is None:
+            beats = self._release()
+            self._check, self._peaks = SignalCheck(), PeakFinder()
+            self._detector.restart(self._next_sample)
+        signal = with_history(samples, self._history)
+        origin = self._next_sample - HISTORY_SAMPLES
         self._next_sample += len(samples)
-        return beats
+        self._history = signal[-HISTORY_SAMPLES:].copy()
+        return beats + self._advance(signal, origin, self._check.push(signal))
 
     def gap(self, missing_samples: int) -> None:
         self._next_sample += missing_samples
-        self._history = self._last_beat = None
-        self._check = SignalCheck()
-        self._peaks = PeakFinder()
-        self.heart_rate_bpm = 0
+        self._history = None
 
     def flush(self) -> list[FoundBeat]:
         beats = []
         if self._history is not None:
-            beats = self._advance(np.full(FLUSH_SAMPLES, self._history[-1]), self._next_sample)
+            # Holding the last sample carries the last peaks through the detector.
+            signal = np.pad(self._history, (0, FLUSH_SAMPLES), mode="edge")
+            usable = np.full(FLUSH_SAMPLES, self._check.is_usable)
+            beats = self._advance(signal, self._next_sample - HISTORY_SAMPLES, usable)
         self.gap(0)
         return beats + self._release()
 
-    def _advance(self, samples: Ints, end: int) -> list[FoundBeat]:
-        signal = with_history(samples, self._history)
-        self._history = signal[-HISTORY_SAMPLES:].copy()
-        origin = self._next_sample - HISTORY_SAMPLES
-        usable = self._check.push(signal) | (end == self._next_sample)
+    def _advance(self, signal: Ints, origin: int, usable: Flags) -> list[FoundBeat]:
+        end = origin + len(signal)
+        peaks = self._peaks.push(signal, origin)
+        peak_is_usable = usable[[peak.released - origin - HISTORY_SAMPLES for peak in peaks]]
         beats = []
-        for peak in self._peaks.push(signal):
-            if not usable[peak.released - HISTORY_SAMPLES] or not self._detector.is_beat(peak):
-                continue
-            if origin + peak.r_index >= end or origin + peak.r_index < 0:
-                continue
-            beats += self._time_out(origin + peak.released - 1)
-            sample = origin + peak.r_index
-            rr = 0 if self._last_beat is None else min(sample - self._last_beat, RR_MAX_SAMPLES)
-            beats += self._release(rr)
-            window = signal[peak.r_index - WINDOW_BEFORE : peak.r_index + WINDOW_AFTER].copy()
-            self._waiting, self._last_beat = FoundBeat(sample, window, rr), sample
-            self.heart_rate_bpm = 9000 // rr if rr else 0
-        return beats + self._time_out(origin + len(signal) - 1)
+        for found in self._detector.push(peaks, peak_is_usable.tolist(), end):
+            beats += self._time_out(found.found - 1)
+            beats += self._release(found.rr, found.retracts)
+            r_index = found.r_sample - origin
+            window = signal[r_index - WINDOW_BEFORE : r_index + WINDOW_AFTER]
+            sample = min(found.r_sample, self._next_sample - 1)
+            self._waiting = FoundBeat(sample, window, found.rr, found.unreadable)
+        return beats + self._time_out(end - 1)
 
     def _time_out(self, now: int) -> list[FoundBeat]:
         if self._waiting and now - self._waiting.sample >= RR_MAX_SAMPLES:
-            self.heart_rate_bpm = 0
             return self._release(RR_MAX_SAMPLES)
         return []
 
-    def _release(self, next_rr: int = 0) -> list[FoundBeat]:
+    def _release(self, next_rr: int = 0, retracted: bool = False) -> list[FoundBeat]:
         beat, self._waiting = self._waiting, None
         if beat is None:
             return []
-        beat.next_rr = next_rr
+        beat.next_rr, beat.retracted = next_rr, retracted
         return [beat]

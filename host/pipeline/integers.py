@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Samples = NDArray[np.int16]
+Flags = NDArray[np.bool_]
 
 INT16_MIN = -32768
 INT16_MAX = 32767

@@ -1,23 +1,24 @@
-"""The features of all of a recording's beats, for training and scoring."""
+"""The features of a run of beats: what the forest sees, on the device and in training."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .batch import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .features import FeatureExtractor
 from .finder import BeatFinder, FoundBeat
 from .history import cut_windows
-from .integers import Ints, Samples
+from .integers import Flags, Ints, Samples
+from .peaks import R_SEARCH_SAMPLES, locate_r
 
 
 @dataclass(frozen=True)
 class MeasuredBeats:
     positions: Ints  # sample indices of the R peaks
+    rr: Ints
     features: Ints  # one row for each beat
-    unreadable: NDArray[np.bool_]
+    unreadable: Flags
 
 
 def measure_beats(
@@ -29,22 +30,24 @@ def measure_beats(
     if positions is None:
         finder = BeatFinder()
         return measure_found(finder.push(signal) + finder.flush(), extractor)
-    positions = np.asarray(positions, np.int64)
-    padded = np.pad(signal, (WINDOW_BEFORE, WINDOW_AFTER), mode="edge")
-    windows = cut_windows(padded, np.clip(positions, 0, len(signal) - 1) + WINDOW_BEFORE)
-    intervals = np.pad(np.clip(np.diff(positions), 1, RR_MAX_SAMPLES), 1)[: len(positions) + 1]
-    features = extractor.extract(windows, intervals[:-1], intervals[1:])
-    return MeasuredBeats(positions, features, np.zeros(len(positions), bool))
+    return _measure_given(signal, np.asarray(positions, np.int64), extractor)
 
 
 def measure_found(beats: Sequence[FoundBeat], extractor: FeatureExtractor) -> MeasuredBeats:
-    features = extractor.extract(
-        np.array([beat.window for beat in beats], np.int64),
-        np.array([beat.rr for beat in beats], np.int64),
-        np.array([beat.next_rr for beat in beats], np.int64),
-    )
-    return MeasuredBeats(
-        np.array([beat.sample for beat in beats], np.int64),
-        features,
-        np.array([beat.unreadable for beat in beats], bool),
-    )
+    """Measure the finder's beats, and leave out those that it took back."""
+    columns = [(b.sample, b.rr, b.next_rr, b.unreadable, b.retracted) for b in beats]
+    positions, rr, next_rr, unreadable, retracted = np.array(columns, np.int64).reshape(-1, 5).T
+    features = extractor.extract(np.array([beat.window for beat in beats], np.int64), rr, next_rr)
+    kept = retracted == 0
+    return MeasuredBeats(positions[kept], rr[kept], features[kept], unreadable[kept] == 1)
+
+
+def _measure_given(signal: Ints, positions: Ints, extractor: FeatureExtractor) -> MeasuredBeats:
+    """Annotators differ in where they mark a beat, so each is centred as the detector would."""
+    margin = WINDOW_BEFORE + WINDOW_AFTER + R_SEARCH_SAMPLES
+    padded = np.pad(signal if len(signal) else np.zeros(1, np.int64), margin, mode="edge")
+    peaks = locate_r(padded, np.clip(positions, 0, len(signal)) + margin)
+    intervals = np.pad(np.clip(np.diff(peaks), 1, RR_MAX_SAMPLES), 1)[: len(peaks) + 1]
+    rr, next_rr = intervals[:-1], intervals[1:]
+    features = extractor.extract(cut_windows(padded, peaks), rr, next_rr)
+    return MeasuredBeats(positions, rr, features, np.zeros(len(positions), bool))

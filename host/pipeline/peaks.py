@@ -1,4 +1,4 @@
-"""Finds the peaks of the signal's slope energy: the candidates for beats. Twin: bf_peaks.c."""
+"""Finds the peaks of the signal's curvature energy: the candidates for beats. Twin: bf_peaks.c."""
 
 from typing import NamedTuple
 
@@ -7,47 +7,83 @@ import numpy as np
 from .history import HISTORY_SAMPLES
 from .integers import Ints
 
-FILTER_LAG_SAMPLES = 10
-ENERGY_SAMPLES = 12
+LAG_SAMPLES = 8
+ENERGY_SAMPLES = 8
 HOLD_SAMPLES = 30
-SLOPE_TAPS = np.array([1, 1, 1, 0, 0, -1, -1, -1])
+QRS_AGE_SAMPLES = 46
+R_SEARCH_SAMPLES = 7
+SLOPE_SEARCH_SAMPLES = 12
 
 
 class Peak(NamedTuple):
-    released: int  # index in the signal of the sample that completed it
+    released: int  # the sample at which it became known
     height: int
-    r_index: int
+    floor: int  # the least energy since the peak before
+    r_sample: int
+    rise: int  # the steepest slope upwards
+    fall: int  # and downwards
 
 
 class PeakFinder:
+    """A peak is released once nothing higher has come for 200 ms."""
+
     def __init__(self) -> None:
         self._height = 0
         self._due = 0
+        self._floor = 0
 
-    def push(self, signal: Ints) -> list[Peak]:
-        slope = np.convolve(signal, SLOPE_TAPS)[: len(signal)]
-        energy = np.convolve(np.abs(slope), np.ones(ENERGY_SAMPLES, np.int64))[: len(signal)]
-        energy = energy[HISTORY_SAMPLES - FILTER_LAG_SAMPLES - 1 : -FILTER_LAG_SAMPLES]
-        rising = np.flatnonzero(np.diff(energy) > 0)
-        found = []
+    def push(self, signal: Ints, origin: int) -> list[Peak]:
+        """The peaks that new samples release. `signal` starts with the history, at `origin`."""
+        energy = _energy(signal)
+        released, heights = self._pick(energy)
+        floors = np.minimum.reduceat(energy, [0, *released])
+        floors[0] = min(floors[0], self._floor)
+        self._floor = int(floors[-1])
+        if not released:
+            return []
+        floors = np.minimum(floors[:-1], energy[released])
+        index = np.array(released) + HISTORY_SAMPLES - 1
+        qrs = index - QRS_AGE_SAMPLES
+        columns = (index + origin, np.array(heights), floors, locate_r(signal, qrs) + origin)
+        return list(map(Peak, *(column.tolist() for column in (*columns, *_slopes(signal, qrs)))))
+
+    def _pick(self, energy: Ints) -> tuple[list[int], list[int]]:
+        rising = np.flatnonzero(np.diff(energy) > 0) + 1
+        released, heights = [], []
         height, due = self._height, self._due
-        for index, value in zip(rising.tolist(), energy[rising + 1].tolist(), strict=True):
+        for index, value in zip(rising.tolist(), energy[rising].tolist(), strict=True):
             if height and index > due:
-                found.append((due, height))
+                released.append(due)
+                heights.append(height)
                 height = 0
             if value > height:
                 height, due = value, index + HOLD_SAMPLES
-        count = len(signal) - HISTORY_SAMPLES
-        if height and due < count:
-            found.append((due, height))
+        if height and due < len(energy):
+            released.append(due)
+            heights.append(height)
             height = 0
-        self._height, self._due = height, due - count
-        return [
-            Peak(at + HISTORY_SAMPLES, size, _locate(signal, at + HISTORY_SAMPLES))
-            for at, size in found
-        ]
+        self._height, self._due = height, due - (len(energy) - 1)
+        return released, heights
 
 
-def _locate(signal: Ints, released: int) -> int:
-    index = np.arange(released - 57, released - 41)
-    return int(index[np.abs(2 * signal[index] - signal[index - 6] - signal[index + 6]).argmax()])
+def locate_r(signal: Ints, near: Ints) -> Ints:
+    """The sample around each index that stands out most from its flanks, up or down."""
+    index = near[:, None] + np.arange(-R_SEARCH_SAMPLES, R_SEARCH_SAMPLES + 1)
+    flanks = signal[index - R_SEARCH_SAMPLES] + signal[index + R_SEARCH_SAMPLES]
+    offsets: Ints = np.abs(2 * signal[index] - flanks).argmax(axis=1)
+    return near - R_SEARCH_SAMPLES + offsets
+
+
+def _energy(signal: Ints) -> Ints:
+    """The energy at the last old sample and at each new one."""
+    # A band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz.
+    curvature = np.abs(signal[8:] - signal[5:-3] - signal[3:-5] + signal[:-8])
+    total = np.cumsum(curvature[:-LAG_SAMPLES])
+    energy: Ints = total[ENERGY_SAMPLES:] - total[:-ENERGY_SAMPLES]
+    return energy[HISTORY_SAMPLES - 1 - len(signal) :]
+
+
+def _slopes(signal: Ints, near: Ints) -> tuple[Ints, Ints]:
+    index = near[:, None] + np.arange(-SLOPE_SEARCH_SAMPLES, SLOPE_SEARCH_SAMPLES)
+    slopes = signal[index + 2] - signal[index - 1]
+    return slopes.max(axis=1, initial=0), -slopes.min(axis=1, initial=0)

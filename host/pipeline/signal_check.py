@@ -3,10 +3,9 @@
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .history import HISTORY_SAMPLES
-from .integers import Ints
+from .integers import Flags, Ints
 
 FLAT_SAMPLES = 225
 SATURATED_SAMPLES = 15
@@ -26,10 +25,11 @@ class SignalStatus(IntEnum):
 class SignalCheck:
     def __init__(self) -> None:
         self.status = SignalStatus.OK
+        self.is_usable = True
         self._held = 0
         self._settling = 0
 
-    def push(self, signal: Ints) -> NDArray[np.bool_]:
+    def push(self, signal: Ints) -> Flags:
         """Whether each new sample is usable. `signal` starts with the history."""
         new = signal[HISTORY_SAMPLES:]
         index = np.arange(len(new))
@@ -55,5 +55,6 @@ class SignalCheck:
 
         usable_from = np.maximum.accumulate(np.where(stuck, index + SETTLE_SAMPLES, self._settling))
         self._settling = max(int(usable_from[-1]) - len(new), 0)
-        usable: NDArray[np.bool_] = index >= usable_from
+        usable: Flags = index >= usable_from
+        self.is_usable = bool(usable[-1])
         return usable

@@ -72,16 +72,21 @@ class Stream:
     def _label(self, found: Sequence[FoundBeat]) -> list[Beat]:
         if not found:
             return []
-        features = measure_found(found, self._extractor).features
-        beats = []
-        for beat, row, votes in zip(
-            found, features.tolist(), self.model.votes(features).tolist(), strict=True
-        ):
-            label = self.model.classes[votes.index(max(votes))]
-            confidence = 100 * max(votes) // max(sum(votes), 1)
-            sample = beat.sample % SAMPLE_INDEX_MODULUS
-            beats.append(Beat(sample, label, confidence, beat.rr, tuple(row), tuple(votes)))
-        return beats
+        beats = measure_found(found, self._extractor)
+        votes = self.model.votes(beats.features)
+        classes = np.where(beats.unreadable, self.model.classes.index("Q"), votes.argmax(axis=1))
+        confidences = 100 * votes.max(axis=1) // np.maximum(votes.sum(axis=1), 1)
+        return list(
+            map(
+                Beat,
+                (beats.positions % SAMPLE_INDEX_MODULUS).tolist(),
+                [self.model.classes[index] for index in classes.tolist()],
+                confidences.tolist(),
+                beats.rr.tolist(),
+                map(tuple, beats.features.tolist()),
+                map(tuple, votes.tolist()),
+            )
+        )
 
 
 def _checked_samples(samples: ArrayLike) -> Ints:

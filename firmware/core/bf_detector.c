@@ -1,0 +1,166 @@
+#include "bf_detector.h"
+
+#include "beatforest.h"
+
+#define MIN_HEIGHT 48
+#define REFRACTORY_SAMPLES 30
+#define T_WAVE_SAMPLES 52
+#define P_WAVE_SAMPLES 76
+#define SEARCH_BACK_LAG_SAMPLES 48
+#define CANDIDATE_LIFE_SAMPLES 200 /* after that, its window leaves the history */
+#define FIRST_MEAN_RR_SAMPLES 96
+#define MEAN_RR_MAX_SAMPLES 300
+#define TRUST_LEARNED 3
+#define TRUST_MAX 12
+
+static bool is_learning(const bf_detector *detector)
+{
+    return detector->trust < TRUST_LEARNED;
+}
+
+static bool is_noisy(const bf_detector *detector)
+{
+    return detector->noise > 3 * detector->level >> 4;
+}
+
+static int32_t mean_rr(const bf_detector *detector, int32_t sixteenths)
+{
+    return sixteenths * detector->mean_rr_q4 >> 8;
+}
+
+static void learn_from_last_beat(bf_detector *detector)
+{
+    int32_t height = bf_min(detector->last_height, 5 * detector->level >> 2);
+    detector->level += (height - detector->level) >> (is_learning(detector) ? 1 : 3);
+    if (detector->last_rr_samples) {
+        int32_t rr_q4 = bf_min(detector->last_rr_samples, MEAN_RR_MAX_SAMPLES) << 4;
+        int32_t step = (rr_q4 - detector->mean_rr_q4) >> (1 + (detector->trust >> 2));
+        detector->mean_rr_q4 = (uint16_t)(detector->mean_rr_q4 + step);
+    }
+}
+
+static bool last_was_false(const bf_detector *detector, int32_t height, int32_t rr)
+{
+    int32_t last = detector->last_height;
+    int32_t usual = bf_min(height, detector->level);
+    if (is_learning(detector) && height > 4 * last) {
+        return true;
+    }
+    if (rr < P_WAVE_SAMPLES && last < usual >> 1) {
+        return true;
+    }
+    bool splits_one_interval =
+        detector->last_rr_samples && detector->last_rr_samples + rr < mean_rr(detector, 19);
+    /* Without the test of likeness, a sudden doubling of the rate would lose every other beat. */
+    bool is_unlike = is_noisy(detector) && bf_abs(last - height) > height >> 3;
+    return splits_one_interval && (is_unlike || last < 11 * usual >> 4);
+}
+
+static void accept(bf_detector *detector, const bf_peak *peak, uint8_t r_age, bf_detection *found)
+{
+    int32_t height = peak->height;
+    int32_t rr = detector->last_height ? bf_min(detector->last_age - r_age, BF_RR_MAX_SAMPLES) : 0;
+    bool towers = height > 4 * detector->level;
+    bool resets_level = is_learning(detector) && (towers || 4 * height < detector->level);
+    found->retracts = rr > 0 && rr < BF_RR_MAX_SAMPLES && last_was_false(detector, height, rr);
+    if (found->retracts) {
+        int32_t last_rr = detector->last_rr_samples;
+        rr = last_rr ? bf_min(rr + last_rr, BF_RR_MAX_SAMPLES) : 0;
+    } else if (detector->last_height) {
+        learn_from_last_beat(detector);
+    }
+    if (resets_level) {
+        detector->level = height;
+        detector->noise = bf_min(detector->noise, height >> 2);
+    }
+    bool stands_clear = height > 6 * peak->floor;
+    int change = stands_clear && !towers ? 1 : -1;
+    detector->trust = (uint8_t)bf_min(bf_max(detector->trust + change, 0), TRUST_MAX);
+    detector->last_age = found->r_age = r_age;
+    detector->last_rr_samples = found->rr_samples = (uint16_t)rr;
+    detector->last_height = height;
+    detector->candidate.height = 0;
+    found->unreadable = is_learning(detector) && !stands_clear;
+}
+
+static int32_t threshold(const bf_detector *detector, int32_t rr, bool may_be_t_wave)
+{
+    int32_t height = detector->noise + (3 * (detector->level - detector->noise) >> 4);
+    if (rr < mean_rr(detector, 12)) {
+        height += bf_max(detector->noise - (detector->level >> 3), 0);
+    }
+    if (may_be_t_wave) {
+        height = bf_max(height, 7 * bf_min(detector->last_height, detector->level) >> 3);
+    }
+    return height;
+}
+
+static bool is_step(const bf_detector *detector, const bf_history *history)
+{
+    return bf_peaks_is_lopsided(history, is_noisy(detector) && !is_learning(detector) ? 4 : 16);
+}
+
+bool bf_detector_judge(bf_detector *detector, const bf_history *history, const bf_peak *peak,
+                       bf_detection *found)
+{
+    int32_t height = peak->height;
+    if (height >= MIN_HEIGHT && (is_learning(detector) || height > detector->level >> 3)) {
+        uint8_t r_age = bf_peaks_r_age(history);
+        int32_t rr = (int32_t)detector->last_age - r_age;
+        if (rr > 0 && !detector->last_height) {
+            rr = BF_RR_MAX_SAMPLES;
+        }
+        if (rr < REFRACTORY_SAMPLES || is_step(detector, history)) {
+            return false;
+        }
+        bool may_be_t_wave = rr < bf_min(T_WAVE_SAMPLES, mean_rr(detector, 9));
+        if (detector->level && height > threshold(detector, rr, may_be_t_wave)) {
+            accept(detector, peak, r_age, found);
+            return true;
+        }
+        if (!may_be_t_wave && height > detector->candidate.height) {
+            detector->candidate.height = height;
+            detector->candidate.floor = peak->floor;
+            detector->candidate_r_index = (uint8_t)(history->newest - r_age);
+        }
+    }
+    int32_t noise = bf_min(bf_min(8 * peak->floor, height), detector->level);
+    detector->noise += (noise - detector->noise) >> (noise > detector->noise ? 2 : 4);
+    if (detector->last_age >= BF_RR_MAX_SAMPLES) {
+        detector->level -= detector->level >> 3;
+    }
+    return false;
+}
+
+bool bf_detector_search_back(bf_detector *detector, const bf_history *history, bf_detection *found)
+{
+    uint8_t r_age = (uint8_t)(history->newest - detector->candidate_r_index);
+    if (r_age >= CANDIDATE_LIFE_SAMPLES) {
+        detector->candidate.height = 0;
+    } else if (detector->last_age >= SEARCH_BACK_LAG_SAMPLES + mean_rr(detector, 26)) {
+        accept(detector, &detector->candidate, r_age, found);
+        return true;
+    }
+    return false;
+}
+
+void bf_detector_init(bf_detector *detector)
+{
+    detector->mean_rr_q4 = FIRST_MEAN_RR_SAMPLES << 4;
+}
+
+void bf_detector_forget_last_beat(bf_detector *detector)
+{
+    detector->last_height = 0;
+    detector->last_rr_samples = 0;
+    detector->candidate.height = 0;
+}
+
+uint16_t bf_detector_heart_rate_bpm(const bf_detector *detector)
+{
+    if (!detector->last_rr_samples || detector->last_age >= BF_RR_MAX_SAMPLES) {
+        return 0;
+    }
+    uint32_t minute_q4 = (uint32_t)60 * BF_SAMPLE_RATE_HZ * 16;
+    return (uint16_t)((minute_q4 + detector->mean_rr_q4 / 2u) / detector->mean_rr_q4);
+}

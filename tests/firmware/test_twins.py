@@ -1,0 +1,132 @@
+"""The C core, under the address and undefined-behaviour sanitizers, against the host model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from beatforest.hil.native_core import NativeStream
+from beatforest.host import Model, Stream, load_model
+from beatforest.host.pipeline.features import FEATURE_GROUPS, FEATURES
+from beatforest.host.pipeline.forest import Tree
+from beatforest.host.simulator import simulate
+
+ONE_LEAF = (Tree((), (), (), (), ((15, 0, 0, 0),)),)
+EVERY_FEATURE = Model("registry", tuple(FEATURES), ONE_LEAF)
+
+LEVELS = st.sampled_from([-32768, -1, 0, 32767]) | st.integers(-32768, 32767)
+SEEDS = st.integers(0, 1000)
+
+
+@st.composite
+def signals(draw):
+    length = draw(st.integers(1, 60) | st.integers(300, 2500))
+    low, high = sorted([draw(LEVELS), draw(LEVELS)])
+    random = np.random.default_rng(draw(SEEDS))
+    time = np.arange(length)
+    match draw(st.sampled_from(["ecg", "ecg", "ecg", "noise", "square", "pulses", "walk", "flat"])):
+        case "ecg":
+            ecg = simulate(
+                length / 150 + 1,
+                draw(SEEDS),
+                heart_rate_bpm=draw(st.integers(25, 220)),
+                ectopic_share=0.5,
+                noise_mv=draw(st.sampled_from([0, 0.01, 0.1, 0.3])),
+            )
+            values = ecg.samples[:length] * draw(st.sampled_from([1.0, -1, 0.2, 0.05, 30, -400]))
+        case "noise":
+            values = random.integers(low, high + 1, length)
+        case "square":
+            values = np.where(time // draw(st.integers(1, 200)) % 2, low, high)
+        case "pulses":
+            values = np.where(
+                time % draw(st.integers(20, 600)) < draw(st.integers(1, 20)), high, low
+            )
+        case "walk":
+            values = np.cumsum(random.normal(0, draw(st.sampled_from([1, 30, 3000])), length))
+        case _:
+            values = np.full(length, high)
+    return np.clip(values, -32768, 32767).astype(np.int16)
+
+
+CHUNKED_SIGNALS = st.tuples(signals(), st.lists(st.integers(0, 2500), max_size=6))
+GAPS = st.integers(0, 500) | st.sampled_from([2**31 - 700, 2**32 - 700, 2**32 - 1])
+SCRIPTS = st.lists(
+    st.one_of(CHUNKED_SIGNALS, CHUNKED_SIGNALS, CHUNKED_SIGNALS, GAPS, st.just("flush")),
+    min_size=1,
+    max_size=6,
+)
+
+
+def transcript(stream, script):
+    """All that a caller can see after each call."""
+    seen = []
+
+    def note(beats):
+        seen.append((beats, stream.signal_status, stream.heart_rate_bpm))
+
+    for step in [*script, "flush"]:
+        if step == "flush":
+            note(stream.flush())
+        elif isinstance(step, int):
+            note(stream.gap(step))
+        else:
+            samples, cuts = step
+            for chunk in np.split(samples, sorted(cuts)):
+                note(stream.push(chunk))
+    return seen
+
+
+def assert_twins_agree(model, script):
+    with NativeStream(model, sanitize=True) as native:
+        expected = transcript(Stream(model), script)
+        assert transcript(native, script) == expected
+    return [beat for beats, _, _ in expected for beat in beats or []]
+
+
+@settings(max_examples=150)
+@given(SCRIPTS)
+def test_the_default_model_agrees_on_any_input_gaps_and_chunking(script):
+    assert_twins_agree(load_model(), script)
+
+
+@given(SCRIPTS)
+def test_every_feature_agrees_on_any_input(script):
+    assert_twins_agree(EVERY_FEATURE, script)
+
+
+def test_every_feature_agrees_and_varies_on_a_long_noisy_ecg():
+    samples = simulate(400, 3, ectopic_share=0.4, noise_mv=0.05).samples
+    beats = assert_twins_agree(EVERY_FEATURE, [(samples, [])])
+    rows = np.array([beat.features for beat in beats])
+    constant = [name for name, column in zip(FEATURES, rows.T, strict=True) if not np.ptp(column)]
+    assert constant == []
+
+
+@pytest.mark.parametrize("name", FEATURE_GROUPS["own"])
+def test_a_feature_has_the_same_value_when_it_is_built_alone(name):
+    samples = simulate(40, 4, ectopic_share=0.4).samples
+    alone = replace(EVERY_FEATURE, features=(name,))
+    with NativeStream(alone) as native:
+        values = [beat.features[0] for beat in native.push(samples)]
+    column = EVERY_FEATURE.features.index(name)
+    assert values == [beat.features[column] for beat in Stream(EVERY_FEATURE).push(samples)]
+
+
+def test_each_beat_is_reported_at_the_same_sample_on_both_sides():
+    ecg = simulate(14, 5, ectopic_share=0.5).samples.copy()
+    weak_beat = simulate(14, 5, ectopic_share=0.5).positions[7]
+    ecg[weak_beat - 30 : weak_beat + 30] //= 6  # found only by searching back
+    samples = np.concatenate([ecg, np.full(500, ecg[-1])])  # the last beat times out
+    assert len(assert_twins_agree(load_model(), [(samples, range(len(samples)))])) > 12
+
+
+@given(signals(), signals(), signals())
+def test_later_samples_never_change_a_reported_beat(past, one_future, another_future):
+    model = load_model()
+    reported = Stream(model).push(past)
+    for future in (one_future, another_future):
+        whole = Stream(model).push(np.concatenate([past, future]))
+        assert whole[: len(reported)] == reported
