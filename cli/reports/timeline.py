@@ -44,12 +44,12 @@ def draw_timeline(recording: Recording, beats: Beats) -> Timeline:
     mean_bpm = [60 / group.mean() for group in groups]
     spreads_bpm = [60 / np.percentile(group, (10, 90)) for group in groups]
 
-    highest = float(np.max(spreads_bpm, initial=100))
-    step = int(round_up(highest / 6))
+    highest = 1.1 * max([*mean_bpm, 80])
+    step = int(round_up(highest / 8))
     top = step * (int(highest) // step + 1)
 
     def y(bpm: float) -> int:
-        return round(HEIGHT * (1 - bpm / top))
+        return round(HEIGHT * max(1 - bpm / top, 0))
 
     # The line breaks where a whole column, and more than the longest interval, has no rate.
     reach = 1 + LONGEST_INTERVAL_S * COLUMNS / recording.duration_s
