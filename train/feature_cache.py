@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +37,10 @@ def measure_cached(
     path = cache / "features" / PIPELINE_DIGEST / f"{key}.npz"
     damage = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error)
     with suppress(*damage), path.open("rb") as file, np.load(file) as stored:
-        features = stored["features"].astype(np.int64)
-        return MeasuredBeats(stored["positions"], features, stored["unreadable"])
+        columns = {column.name: stored[column.name] for column in fields(MeasuredBeats)}
+        return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
 
     beats = measure_beats(samples, feature_names, positions)
     with suppress(BeatforestError, OSError), replacing(path) as scratch, scratch.open("wb") as file:
-        features = beats.features.astype(np.int16)
-        np.savez(file, positions=beats.positions, features=features, unreadable=beats.unreadable)
+        np.savez(file, **vars(beats) | {"features": beats.features.astype(np.int16)})
     return beats
