@@ -26,11 +26,16 @@ def read_columns(path: Path, names: Sequence[str]) -> list[tuple[str, ...]]:
         )
     header = _keys(rows[start])
     columns = [header.index(name) for name in _keys(names)]
-    return [
-        tuple(row[column].strip() if column < len(row) else "" for column in columns)
+    body = [
+        row
         for row in rows[start + 1 :]
-        if _keys(row) != header and not row[0].startswith("#")
+        if any(row) and _keys(row) != header and not _is_comment(row)
     ]
+    if overlong := next((row for row in body if any(row[len(header) :])), None):
+        raise BeatforestError(
+            f"{path}: the row {overlong[:6]} has more cells than the header. Name every column."
+        )
+    return [tuple(row[column] if column < len(row) else "" for column in columns) for row in body]
 
 
 def has_columns(path: Path, names: Sequence[str], *, without: str) -> bool:
@@ -53,3 +58,8 @@ def _find_header(rows: Sequence[Sequence[str]], names: Sequence[str]) -> int | N
 def _keys(cells: Sequence[str]) -> list[str]:
     """Column names as they are compared: "Time (s)" is time_s."""
     return [re.sub(r"[\W_]", "", cell.casefold()) for cell in cells]
+
+
+def _is_comment(row: Sequence[str]) -> bool:
+    """Not so a spreadsheet's #VALUE! or #N/A, which must not vanish with its row."""
+    return row[0] == "#" or row[0].startswith("# ")

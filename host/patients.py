@@ -22,6 +22,10 @@ def stated_patients(recordings: Sequence[Path]) -> dict[Path, str]:
 def _read_table(path: Path) -> dict[str, str]:
     table: dict[str, str] = {}
     for record, patient in read_columns(path, ("record", "patient")):
+        if not record or not patient:
+            raise BeatforestError(
+                f"{path}: the row {record or patient!r} lacks a cell. Fill it in."
+            )
         if table.setdefault(record.casefold(), patient.casefold()) != patient.casefold():
             raise BeatforestError(f"{path} gives {record} two patients. Keep one row for it.")
     return table

@@ -54,6 +54,8 @@ def test_a_workbook_is_a_table_too(recording, tmp_path):
         ("0.5,N\n1.0,N\n", "no header row with time_s and label"),
         ("time_s,label\n", "no rows"),
         ("time_s,label\nsoon,N\n", "'soon' is not a number"),
+        ("time_s,label\n#VALUE!,V\n1,N\n", "'#VALUE!' is not a number"),
+        ("label,time_s\nN,1\nV,1,5\nN,2\n", "more cells than the header"),
         ("time_s,label\n500,N\n", "outside the 10.0 s"),
         ("time_s,label\n-1,N\n", "outside the 10.0 s"),
         ("time_s,label\n1,wide\n", "'wide' at 1 s is unknown"),

@@ -1,0 +1,109 @@
+"""The demo's steps. It lives here because only `cli` may import both `train` and `hil`."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..codegen.export import export_library
+from ..hil.boards import Board, get_board
+from ..hil.build import Firmware, build_firmware, missing_build_tools
+from ..hil.emulators import missing_emulator_tools
+from ..hil.harness import run_hil
+from ..hil.link import identify
+from ..hil.results import HilRun
+from ..hil.targets import open_target
+from ..host.datasets import SYNTHETIC, find_records
+from ..host.errors import BeatforestError, DataUnavailableError
+from ..host.model import Model, load_model, save_model
+from ..host.progress import Progress
+from ..host.storage import replacing
+from ..train.evaluation import Evaluation, Trial, evaluate
+from ..train.recipe import load_recipe
+from ..train.training import train_model
+from ..train.variants import Library
+from .console import warn
+from .outputs import check_output
+
+TEST_SET = "ds2"
+
+
+@dataclass(frozen=True)
+class Demo:
+    model: Model
+    is_trained: bool  # else it is the shipped one
+    firmware: Firmware
+    run: HilRun
+    scores: dict[str, Evaluation]  # on "reference" and "detected" beats; empty if synthetic
+    is_synthetic: bool
+    model_path: Path
+    library_dir: Path
+    image_path: Path
+
+
+def run_chain(
+    folder: Path,
+    recipe_name: str | None,
+    port: str | None,
+    data_dir: Path | None,
+    progress: Progress,
+) -> Demo:
+    """Warns of each fallback as it is taken. A named recipe or port is never replaced."""
+    model_path = folder / "model.json"
+    check_output(model_path, [])
+    recipe = load_recipe(recipe_name or "default")
+    board = get_board(identify(port).board) if port is not None else _emulated_board()
+    library = Library(data_dir)
+
+    sources, trained = find_records([SYNTHETIC]), None
+    try:
+        sources = find_records([TEST_SET], data_dir, progress)
+        trained = train_model(recipe, library, progress)
+    except DataUnavailableError as error:
+        if recipe_name:
+            raise
+        warn(f"{error} For now, the demo uses the shipped model.")
+    is_synthetic = sources[0].name == SYNTHETIC
+    model = trained or load_model("default")
+
+    progress("Writing the model and its C library", 0, 0)
+    library_dir = export_library(model, folder / "library")
+    save_model(model, model_path)
+    firmware = build_firmware(board, model, progress=progress)
+    image_path = folder / f"{board.name}{firmware.image.suffix}"
+    with replacing(image_path) as scratch:
+        shutil.copy(firmware.image, scratch)
+
+    emulated_image = image_path if port is None else None
+    with open_target(board, model, port, image=emulated_image, progress=progress) as target:
+        run = run_hil(target, model, sources, progress, model_option=str(model_path))
+
+    # The host's scores are the board's only if the two agreed on every beat.
+    kinds = ("reference", "detected") if run.passed and not is_synthetic else ()
+    scores = {kind: evaluate(model, Trial([TEST_SET]), kind, library, progress) for kind in kinds}
+    return Demo(
+        model=model,
+        is_trained=trained is not None,
+        firmware=firmware,
+        run=run,
+        scores=scores,
+        is_synthetic=is_synthetic,
+        model_path=model_path,
+        library_dir=library_dir,
+        image_path=image_path,
+    )
+
+
+def _emulated_board() -> Board:
+    microbit, native = get_board("microbit"), get_board("native")
+    missing = missing_build_tools(microbit) + missing_emulator_tools(microbit)
+    if not missing:
+        return microbit
+    if missing_build_tools(native):
+        raise BeatforestError(
+            "the demo needs a C compiler. Run beatforest doctor to see how to install one."
+        )
+    warn(
+        f"without {' and '.join(missing)}, the firmware runs on `native`, a process on this "
+        "computer, and not on an emulated micro:bit. See: beatforest doctor"
+    )
+    return native
