@@ -17,7 +17,7 @@ from ..firmware.flashing.arduino_core import find_arduino_core
 from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.progress import Progress, silent
-from ..host.storage import cache_dir
+from ..host.storage import cache_dir, replacing
 from .boards import Board
 from .images import measure_elf
 from .platformio import run_platformio
@@ -26,7 +26,8 @@ from .platformio import run_platformio
 STACK_RESERVE_BYTES = 384
 
 _PROJECT_FOLDERS = ("platform", "flashing", "ports")
-_TOO_LARGE = re.compile(r"overflowed by|will not fit|not within region|greater than maximum")
+_OVERFLOW = re.compile(r"region .(FLASH|RAM). overflowed by (\d+)")
+_TOO_LARGE = re.compile(r"program size \((\d+) bytes\) is greater")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,17 @@ class Firmware:
     def log(self) -> Path:
         return self.project_dir / "build.log"
 
+    def save_image(self, path: Path) -> Path:
+        """Copy the image out of the cache, in the format that the name's ending asks for."""
+        source = self.image
+        if self.board.target != "native":
+            if path.suffix.lower() not in (".hex", ".bin", ".elf"):
+                raise BeatforestError(f"{path} names no format. End it in .hex, .bin or .elf.")
+            source = self.elf.with_suffix(path.suffix.lower())
+        with replacing(path) as scratch:
+            shutil.copy(source, scratch)
+        return path
+
 
 def missing_build_tools(board: Board) -> list[str]:
     missing = [] if shutil.which(board.compiler) else [board.compiler]
@@ -54,10 +66,8 @@ def missing_build_tools(board: Board) -> list[str]:
     return missing
 
 
-def build_firmware(
-    board: Board, model: Model, backend: str = "packed", progress: Progress = silent
-) -> Firmware:
-    """The serial application for this board and model."""
+def check_can_build(board: Board, model: Model, backend: str) -> None:
+    """Refuse, before compiling, a back end or a forest that the board cannot take."""
     if board.flash_bytes:
         check_backend_serves(
             model,
@@ -66,6 +76,13 @@ def build_firmware(
             flash_bytes=board.flash_bytes,
             has_double=not _is_avr(board),
         )
+
+
+def build_firmware(
+    board: Board, model: Model, backend: str = "packed", progress: Progress = silent
+) -> Firmware:
+    """The serial application for this board and model."""
+    check_can_build(board, model, backend)
     texts = library_files(model, backend, with_hil=True)
     library = {f"library/{path}": text.encode() for path, text in texts.items()}
     return _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress)
@@ -154,8 +171,12 @@ def _compile(board: Board, project_dir: Path) -> None:
     log.write_text(result.stdout, encoding="utf-8")
     if result.returncode == 0:
         return
-    if _TOO_LARGE.search(result.stdout):
-        raise _too_large(board, "the linker ran out of room")
+    if overflow := _OVERFLOW.search(result.stdout):
+        if overflow[1] == "RAM":
+            _check_fit(board, 0, board.ram_bytes + int(overflow[2]))
+        _check_fit(board, board.flash_bytes + int(overflow[2]), 0)
+    if size := _TOO_LARGE.search(result.stdout):
+        _check_fit(board, int(size[1]), 0)
     errors = re.findall(r".*(?:error:|undefined reference).*", result.stdout, re.IGNORECASE)
     cause = errors[0].strip() if errors else f"PlatformIO ended with status {result.returncode}"
     raise BeatforestError(f"the build for {board.name} failed: {cause}. See {log}")
@@ -167,14 +188,18 @@ def _describe(board: Board, project_dir: Path, build_dir: Path) -> Firmware:
     else:
         image, elf = build_dir / board.image_name, build_dir / "firmware.elf"
     flash_bytes, ram_bytes = measure_elf(elf)
-    if board.ram_bytes and ram_bytes + STACK_RESERVE_BYTES > board.ram_bytes:
-        need = f"{ram_bytes:,} bytes of RAM leave less than {STACK_RESERVE_BYTES} for the stack"
-        raise _too_large(board, need)
+    if board.target != "native":
+        _check_fit(board, flash_bytes, ram_bytes)
     return Firmware(board, project_dir, image, elf, flash_bytes, ram_bytes)
 
 
-def _too_large(board: Board, reason: str) -> BeatforestError:
-    return BeatforestError(
-        f"the firmware does not fit {board.name}'s {board.flash_bytes:,} bytes of flash and "
-        f"{board.ram_bytes:,} of RAM: {reason}. Use a smaller model, or a larger board."
-    )
+def _check_fit(board: Board, flash_bytes: int, static_ram_bytes: int) -> None:
+    for memory, needed, available in (
+        ("flash", flash_bytes, board.flash_bytes),
+        ("RAM with its stack", static_ram_bytes + STACK_RESERVE_BYTES, board.ram_bytes),
+    ):
+        if needed > available:
+            raise BeatforestError(
+                f"the firmware needs {needed:,} bytes of {memory}, and {board.name} has "
+                f"{available:,}. Use a smaller model (train --max-flash), or a larger board."
+            )

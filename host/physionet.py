@@ -81,6 +81,16 @@ def record_headers(
     return {record: folders[record] / f"{record}.hea" for record in records}
 
 
+def records_at_hand(database: str, records: Sequence[str], data_dir: Path | None) -> list[str]:
+    """Those of the records that need no download."""
+    folders = (*_user_folders(database, data_dir), cache_dir() / "data" / database)
+    return [
+        record
+        for record in records
+        if any(all((f / name).is_file() for name in _file_names(database, record)) for f in folders)
+    ]
+
+
 def _file_names(database: str, record: str) -> tuple[str, ...]:
     if database == CHALLENGE:
         return f"{record}.hea", f"{record}.mat"

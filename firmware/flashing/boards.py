@@ -25,6 +25,7 @@ class Board:
     name: str  # also its PlatformIO environment, and what its firmware reports
     revision: str  # the hardware that the image is for
     mcu: str
+    clock_hz: int
     compiler: str
     machine_flags: tuple[str, ...]
     has_adc: bool
@@ -47,6 +48,7 @@ def _read_board(path: Path) -> Board:
         name=path.stem,
         revision=manifest["name"],
         mcu=build["mcu"],
+        clock_hz=int(build.get("f_cpu", "0").removesuffix("L")),
         compiler=build["compiler"],
         machine_flags=tuple(build.get("machine_flags", ())),
         has_adc=build["has_adc"],

@@ -80,13 +80,8 @@ def openocd_arguments(board: Board, serial_number: str) -> list[str]:
     # A serial number comes from the device and goes into Tcl, so it must be a plain word.
     is_plain = re.fullmatch(r"[0-9A-Za-z]+", serial_number)
     choose_probe = ["-c", f"adapter serial {serial_number}"] if is_plain else []
-    scripts = ["-s", str(PLATFORM_DIR / "openocd"), "-f", f"{board.name}.cfg"]
-    return [
-        "-c",
-        "gdb_port disabled; tcl_port disabled; telnet_port disabled",
-        *choose_probe,
-        *scripts,
-    ]
+    no_servers = ["-c", "gdb_port disabled; tcl_port disabled; telnet_port disabled"]
+    return [*no_servers, *choose_probe, "-f", str(PLATFORM_DIR / "openocd" / f"{board.name}.cfg")]
 
 
 def _avrdude_arguments(board: Board, port: str) -> list[str]:
@@ -95,15 +90,13 @@ def _avrdude_arguments(board: Board, port: str) -> list[str]:
     elif "://" in port:
         raise UploadError(f"avrdude cannot open {port}. Name a serial port or a socket:// URL.")
     # avrdude reads the chip's signature first, and refuses any other chip.
-    chip = ["-p", board.mcu, "-c", "arduino", "-b", "115200"]
+    chip = ["-p", board.mcu, "-c", "arduino"]
     return [*chip, "-P", port, "-D", "-U", f"flash:w:{board.image_name}:i"]
 
 
 def _gdb_arguments(address: str | None, build_dir: Path) -> list[str]:
     if address is None or not _HOST_AND_PORT.fullmatch(address):
-        raise UploadError(
-            "gdb needs the address of QEMU's gdb server. Give HOST:PORT to upload to."
-        )
+        raise UploadError("gdb needs QEMU's gdb server. Give its HOST:PORT as the upload port.")
     # In a file, unlike on the command line, the first command that fails ends the run.
     commands = (f"target remote {address}", "load", "monitor system_reset", "detach")
     (build_dir / "upload.gdb").write_text("\n".join(commands) + "\n")

@@ -14,7 +14,7 @@ from ..boards import Board
 from ..images import read_flash
 from .process import serve
 from .qemu import qemu_command
-from .simavr import AnalogInput, has_libsimavr, simavr_command
+from .simavr import AnalogInput, find_simavr, simavr_command
 
 __all__ = ["AnalogInput", "Emulator", "missing_emulator_tools", "run_emulator"]
 
@@ -28,7 +28,7 @@ class Emulator:
 def missing_emulator_tools(board: Board) -> list[str]:
     if board.target == "qemu" and shutil.which(board.qemu[0]) is None:
         return [board.qemu[0]]
-    if board.target == "simavr" and not has_libsimavr():
+    if board.target == "simavr" and find_simavr() is None:
         return ["libsimavr"]
     return []
 

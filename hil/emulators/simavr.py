@@ -22,10 +22,6 @@ class AnalogInput:
     lead_off: NDArray[np.bool_]
 
 
-def has_libsimavr() -> bool:
-    return _simavr_prefix() is not None
-
-
 def simavr_command(
     flash_file: Path, real_time: bool, analog: AnalogInput | None, trace: Path | None
 ) -> list[str]:
@@ -42,13 +38,14 @@ def simavr_command(
     return [*command, str(flash_file)]
 
 
-def _simavr_prefix() -> Path | None:
+def find_simavr() -> Path | None:
+    """The prefix under which libsimavr and its headers are installed."""
     prefixes = map(Path, _PREFIXES)
     return next((path for path in prefixes if (path / "include/simavr/sim_avr.h").is_file()), None)
 
 
 def _build_bridge() -> Path:
-    prefix = _simavr_prefix()
+    prefix = find_simavr()
     flags = ["-O2", "-isystem", f"{prefix}/include/simavr", f"-L{prefix}/lib"]
     sources = {_BRIDGE.name: _BRIDGE.read_text(encoding="utf-8")}
     try:

@@ -16,6 +16,8 @@ variant = root / "variants" / env.BoardConfig().get("build.variant")
 env.Append(
     CPPDEFINES=[("F_CPU", "$BOARD_F_CPU"), ("ARDUINO", 10819), "ARDUINO_ARCH_AVR"],
     CPPPATH=[str(core), str(variant)],
+    # Let a program that is too large link all the same, so that its size can be reported.
+    LINKFLAGS=["-Wl,--defsym=__TEXT_REGION_LENGTH__=1M,--defsym=__DATA_REGION_LENGTH__=60K"],
     CXXFLAGS=["-std=gnu++11", "-fno-exceptions", "-fno-threadsafe-statics"],
 )
 

@@ -7,7 +7,7 @@ from typing import Any
 from SCons.Script import COMMAND_LINE_TARGETS, AlwaysBuild, Default, DefaultEnvironment
 
 env = DefaultEnvironment()
-sys.path.append(env.subst("$PROJECT_DIR"))
+sys.path.append(str(Path(env.PioPlatform().get_dir()).resolve().parent))
 
 from flashing.boards import BOARDS  # noqa: E402
 from flashing.upload import UploadError, upload  # noqa: E402
@@ -49,16 +49,19 @@ def flash_images(program: Any) -> list[Any]:
 
 
 def upload_action(target: Any, source: Any, env: Any) -> None:
+    tool_options = list(env.get("UPLOAD_FLAGS", []))
+    if "avrdude" in board.upload_methods:
+        tool_options.insert(0, f"-b{env['UPLOAD_SPEED']}")
     try:
         upload(
             board,
             Path(env.subst("$BUILD_DIR")),
             port=env.get("UPLOAD_PORT") or None,
             method=env.get("UPLOAD_PROTOCOL") or None,
-            tool_options=env.get("UPLOAD_FLAGS", []),
+            tool_options=tool_options,
         )
     except UploadError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"cannot upload: {error}", file=sys.stderr)
         env.Exit(1)
 
 

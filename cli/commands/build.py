@@ -1,0 +1,37 @@
+"""`beatforest build`: build a board's firmware with PlatformIO."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .. import options
+from ..console import out, print_json, show_progress
+from ..firmware_summary import firmware_as_json, print_firmware
+
+
+def run(
+    board: options.BoardName = "microbit",
+    model: options.ModelName = "default",
+    backend: options.Backend = "packed",
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Also save the image: .hex, .bin or .elf."),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Build the firmware for a board, through PlatformIO and with no download."""
+    from ...hil.boards import get_board
+    from ...hil.build import build_firmware
+    from ...host.model import load_model
+
+    chosen, loaded = get_board(board), load_model(model)
+    with show_progress() as progress:
+        firmware = build_firmware(chosen, loaded, backend, progress)
+    image = firmware.save_image(output) if output else firmware.image
+    if json:
+        print_json(firmware_as_json(firmware, loaded, backend) | {"image": str(image)})
+    else:
+        print_firmware(firmware, loaded, backend)
+        out.print(f"Image    {image}")
+        out.print(f"Library  {firmware.library_dir}")

@@ -1,0 +1,70 @@
+"""`beatforest flash`: build, upload, and check what the board then holds."""
+
+from typing import Annotated
+
+from typer import Option
+
+from .. import options
+from ..console import out, print_json, show_progress, warn
+from ..firmware_summary import firmware_as_json, print_firmware
+
+_UPLOAD = "How to upload"
+
+
+def run(
+    board: options.BoardName = "microbit",
+    port: options.Port = None,
+    model: options.ModelName = "default",
+    backend: options.Backend = "packed",
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="drive, openocd, gdb or avrdude.", rich_help_panel=_UPLOAD),
+    ] = None,
+    upload_port: Annotated[
+        str | None,
+        Option(
+            metavar="PLACE",
+            help="The folder of the board's drive, or HOST:PORT of QEMU's gdb server.",
+            rich_help_panel=_UPLOAD,
+        ),
+    ] = None,
+    upload_baud: Annotated[
+        int | None,
+        Option(
+            min=1,
+            metavar="RATE",
+            help="For an Uno with an older bootloader: 57600.",
+            rich_help_panel=_UPLOAD,
+        ),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Build the firmware, upload it, and ask the board for its model's hash.
+
+    Without --port, the board is found by its USB ids. Another revision of it is refused.
+    """
+    from ...hil.boards import get_board
+    from ...hil.flash import flash
+    from ...host.model import load_model
+
+    chosen, loaded = get_board(board), load_model(model)
+    with show_progress() as progress:
+        flashed = flash(
+            chosen,
+            loaded,
+            backend,
+            progress,
+            port=port,
+            upload_port=upload_port,
+            method=method,
+            upload_baud=upload_baud,
+        )
+    if flashed.identity is None:
+        warn("the image was uploaded, but the board was not asked for its model. Give its --port.")
+    if json:
+        checked = {"port": flashed.port, "verified": flashed.identity is not None}
+        print_json(firmware_as_json(flashed.firmware, loaded, backend) | checked)
+        return
+    print_firmware(flashed.firmware, loaded, backend)
+    if flashed.identity:
+        out.print(f"Flashed  {flashed.port} answers with the model {flashed.identity.model_hash}")

@@ -1,0 +1,92 @@
+/* An application for the Uno that lets a test misuse the port. Each command is one byte. */
+#include <avr/interrupt.h>
+#include <util/delay.h>
+
+#include "app.h"
+#include "port.h"
+
+static void send(uint8_t byte)
+{
+    port_serial_write(&byte, 1);
+}
+
+static void send_count_of_waiting_bytes(void)
+{
+    uint8_t byte;
+    uint8_t count = 0;
+
+    while (port_serial_read(&byte)) {
+        count++;
+    }
+    send(count);
+}
+
+static void send_samples(uint8_t count)
+{
+    port_sample sample;
+
+    while (count > 0) {
+        if (port_adc_read(&sample)) {
+            send((uint8_t)sample.value);
+            send((uint8_t)(sample.value >> 8));
+            send(sample.lead_off);
+            send(sample.lost_before);
+            count--;
+        }
+    }
+    port_adc_stop();
+}
+
+static __attribute__((noinline)) void use_500_bytes_of_stack(void)
+{
+    volatile uint8_t bytes[500];
+
+    for (unsigned i = 0; i < sizeof bytes; i++) {
+        bytes[i] = 0;
+    }
+}
+
+/* From the Arduino core, which counts time on another timer than the sampler's. */
+void delay(unsigned long milliseconds);
+
+static void obey(uint8_t command)
+{
+    if (command == 'b') { /* busy */
+        delay(100);
+        send_count_of_waiting_bytes();
+    } else if (command == 'i') { /* interrupts off */
+        cli();
+        _delay_ms(100);
+        sei();
+        delay(2);
+        send_count_of_waiting_bytes();
+    } else if (command == 'a') { /* analogue input */
+        port_adc_start();
+        send_samples(200);
+    } else if (command == 'l') { /* late for the samples */
+        port_adc_start();
+        delay(1003);
+        send_samples(17);
+    } else if (command == 's') { /* stack */
+        use_500_bytes_of_stack();
+        const uint16_t peak = port_stack_peak_bytes();
+        send((uint8_t)peak);
+        send((uint8_t)(peak >> 8));
+    } else if (command == '?') {
+        send('!');
+    }
+}
+
+void app_setup(void)
+{
+}
+
+void app_poll(void)
+{
+    uint8_t command;
+
+    if (port_serial_read(&command)) {
+        obey(command);
+    }
+    port_sleep();
+}

@@ -1,0 +1,99 @@
+"""The ports' buffers, samplers and stack marks, on the emulated chips."""
+
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pytest
+import serial
+
+from beatforest.codegen.export import export_library
+from beatforest.hil.boards import BOARDS
+from beatforest.hil.build import build_firmware, build_from_library
+from beatforest.hil.emulators import AnalogInput, run_emulator
+from beatforest.hil.link import open_link
+from beatforest.hil.live import sample_live
+from beatforest.host import load_model
+from beatforest.host.errors import BeatforestError
+
+UNO = BOARDS["uno"]
+SAMPLE = np.dtype([("value", "<i2"), ("lead_off", "?"), ("lost_before", "u1")])
+
+
+@pytest.fixture(scope="module")
+def probe(tmp_path_factory):
+    library = export_library(load_model(), tmp_path_factory.mktemp("library"))
+    image = build_from_library(UNO, library, Path(__file__).with_name("port_probe")).image
+
+    @contextmanager
+    def start(**options):
+        with (
+            run_emulator(UNO, image, **options) as emulator,
+            serial.serial_for_url(emulator.url, timeout=30) as port,
+        ):
+            port.write(b"?")
+            assert port.read(1) == b"!"
+            yield port
+
+    return start
+
+
+def test_a_busy_uno_keeps_as_many_bytes_as_it_says_it_can(probe):
+    with probe() as port:
+        port.write(b"b" + bytes(200))
+        assert port.read(1)[0] == 63
+
+
+def test_the_emulated_uart_overruns_like_the_real_one(probe):
+    with probe() as port:
+        port.write(b"i" + bytes(200))
+        assert port.read(1)[0] in (3, 4)  # the buffer, the shift register, and one on the wire
+
+
+def test_the_uno_reads_what_is_fed_to_its_adc_and_lead_off_pins(probe):
+    counts = np.linspace(0, 4095, 190).astype(int)
+    lead_off = np.arange(190) % 7 == 3
+    with probe(analog=AnalogInput(counts, lead_off)) as port:
+        port.write(b"a")
+        samples = np.frombuffer(port.read(200 * SAMPLE.itemsize), SAMPLE)
+    assert samples["value"][:190].tolist() == (counts // 4 * 4).tolist()
+    assert samples["lead_off"].tolist() == [*lead_off, *[True] * 10]
+    assert not samples["lost_before"].any()
+
+
+def test_the_uno_takes_150_samples_a_second_and_counts_those_it_had_to_drop(probe):
+    with probe() as port:
+        port.write(b"l")
+        samples = np.frombuffer(port.read(17 * SAMPLE.itemsize), SAMPLE)
+    assert samples["lost_before"].tolist() == [0] * 16 + [150 - 16]
+
+
+def test_the_stack_mark_sees_a_deep_call(probe):
+    with probe() as port:
+        port.write(b"s")
+        assert 500 < int.from_bytes(port.read(2), "little") < 580
+
+
+@contextmanager
+def live_updates(board):
+    with (
+        run_emulator(board, build_firmware(board, load_model()).image) as emulator,
+        open_link(emulator.url) as link,
+        closing(sample_live(link, link.greet())) as updates,
+    ):
+        yield updates
+
+
+@pytest.mark.parametrize("name", ["microbit", "nucleo_f401re"])
+def test_an_arm_sampler_ticks_and_calls_a_conversion_that_never_ends_a_lead_off(name):
+    """QEMU has these chips' timers, but no ADC that finishes."""
+    with live_updates(BOARDS[name]) as updates:
+        samples = list(islice((sample for update in updates for sample in update.samples), 30))
+    assert samples == [None] * 30
+
+
+@pytest.mark.parametrize("name", [name for name, board in BOARDS.items() if not board.has_adc])
+def test_a_board_without_an_adc_says_so(name):
+    with live_updates(BOARDS[name]) as updates, pytest.raises(BeatforestError, match="no analogue"):
+        next(updates)

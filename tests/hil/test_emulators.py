@@ -1,0 +1,100 @@
+"""Images in each format, and emulators that never outlive their owner."""
+
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from beatforest.hil.boards import BOARDS
+from beatforest.hil.build import build_firmware
+from beatforest.hil.emulators import run_emulator
+from beatforest.hil.images import read_flash
+from beatforest.hil.link import identify
+from beatforest.host import load_model
+from beatforest.host.errors import BeatforestError
+
+OWNER = """
+import sys, pathlib
+from beatforest.hil.boards import BOARDS
+from beatforest.hil.emulators import run_emulator
+with run_emulator(BOARDS[sys.argv[1]], pathlib.Path(sys.argv[2])) as emulator:
+    print(emulator.url, flush=True)
+    sys.stdin.read()
+"""
+
+
+def firmware(name):
+    return build_firmware(BOARDS[name], load_model())
+
+
+def is_running(process):
+    try:
+        process.wait(timeout=10)
+    except psutil.TimeoutExpired:
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@pytest.mark.parametrize("name", ["microbit", "uno", "native"])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_no_emulator_outlives_its_owner(name, ending, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    command = [sys.executable, "-c", OWNER, name, firmware(name).image]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, text=True, **pipes) as owner:
+        assert owner.stdout.readline().startswith("socket://127.0.0.1:")
+        children = psutil.Process(owner.pid).children(recursive=True)
+        owner.send_signal(ending)
+        owner.wait()
+    assert len(children) == 2
+    assert not any(map(is_running, children))
+
+
+def test_an_emulator_listens_only_on_loopback_and_serves_one_client_after_another():
+    before = set(psutil.Process().children(recursive=True))
+    with run_emulator(BOARDS["microbit"], firmware("microbit").image) as emulator:
+        assert identify(emulator.url) == identify(emulator.url)
+        started = set(psutil.Process().children(recursive=True)) - before
+        assert {c.laddr.ip for child in started for c in child.net_connections()} == {"127.0.0.1"}
+    assert not any(child.is_running() for child in started)
+
+
+def test_an_emulator_that_stops_says_why():
+    with (
+        pytest.raises(BeatforestError, match=r"qemu-system-arm stopped: .*Lockup"),
+        run_emulator(BOARDS["microbit"], None) as emulator,
+    ):
+        identify(emulator.url)
+
+
+@pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1", "uno"])
+def test_the_three_formats_hold_the_same_flash(name):
+    elf = firmware(name).elf
+    raw = elf.with_suffix(".bin").read_bytes()
+    assert read_flash(BOARDS[name], elf) == raw
+    assert read_flash(BOARDS[name], elf.with_suffix(".hex")) == raw
+
+
+@pytest.mark.parametrize(
+    ("built_for", "suffix", "message"),
+    [
+        ("uno", ".elf", "another processor"),
+        ("nucleo_f401re", ".elf", "does not fit the flash"),
+        ("hifive1", ".hex", "does not fit the flash"),
+    ],
+)
+def test_another_boards_image_is_refused(built_for, suffix, message):
+    with pytest.raises(BeatforestError, match=message):
+        read_flash(BOARDS["microbit"], firmware(built_for).elf.with_suffix(suffix))
+
+
+@pytest.mark.parametrize("suffix", [".elf", ".hex"])
+@pytest.mark.parametrize("kept_bytes", [0, 3, 60, 5000])
+def test_an_image_that_is_cut_short_is_refused(tmp_path, suffix, kept_bytes):
+    whole = firmware("microbit").elf.with_suffix(suffix)
+    cut = tmp_path / whole.name
+    cut.write_bytes(whole.read_bytes()[:kept_bytes])
+    with pytest.raises(BeatforestError, match=r"Give an \.elf, \.hex or \.bin file"):
+        read_flash(BOARDS["microbit"], cut)
