@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..host.errors import BeatforestError
@@ -40,9 +41,9 @@ def sample_live(link: Link, identity: Identity) -> Updates:
         )
     try:
         yield from _listen(link)
-    except (GeneratorExit, KeyboardInterrupt):
-        link.line.write(encode_frame(bytes([Request.HELLO])))
-        raise
+    finally:
+        with suppress(LinkError):
+            link.line.write(encode_frame(bytes([Request.HELLO])))
 
 
 def replay(link: Link, identity: Identity, runs: Sequence[Run], speed: float) -> Updates:

@@ -69,9 +69,8 @@ def find_live_port(board: Board | None) -> str:
     return ports[0]
 
 
-def first_emulated_board() -> Board:
-    """The first board that can be built and emulated here, or else `native`."""
-    for board in BOARDS.values():
-        if not missing_build_tools(board) and not missing_emulator_tools(board):
-            return board
-    return BOARDS["native"]
+def board_for_replay() -> Board:
+    """The micro:bit where it can be built and emulated, else `native`."""
+    microbit = BOARDS["microbit"]
+    is_missing_tools = missing_build_tools(microbit) or missing_emulator_tools(microbit)
+    return BOARDS["native"] if is_missing_tools else microbit

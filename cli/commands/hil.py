@@ -49,12 +49,14 @@ def run(
     from ...hil.targets import open_target
     from ...host.datasets import SYNTHETIC, find_records
     from ...host.model import load_model
+    from ...host.readers import files_of
     from ..hil_summary import print_run, run_as_json
 
     board, model = get_board(board_name), load_model(model_name)
     with show_progress() as progress:
         sources = find_records(records or [SYNTHETIC], data, progress)
-        inputs = [Path(model_name), *filter(None, [firmware, *(s.path for s in sources)])]
+        inputs = [path for source in sources if source.path for path in files_of(source.path)]
+        inputs += filter(None, [Path(model_name), firmware])
         for output in filter(None, [junit, report]):
             check_output(output, inputs)
         try:

@@ -49,7 +49,7 @@ def run(
     from ...hil.harness import load_runs
     from ...hil.link import open_link
     from ...hil.live_recording import saving_to
-    from ...hil.targets import Target, find_live_port, first_emulated_board, open_target
+    from ...hil.targets import Target, board_for_replay, find_live_port, open_target
     from ...host.datasets import find_records
     from ...host.model import load_model
     from ..monitor_view import MonitorView, watch
@@ -69,7 +69,7 @@ def run(
                 if save and source.path:
                     check_output(save, [source.path])
                 runs = load_runs(source, fs, lead)
-                board, model = board or first_emulated_board(), load_model(model_name)
+                board, model = board or board_for_replay(), load_model(model_name)
                 target = stack.enter_context(
                     open_target(board, model, port, port is None, progress=progress, baud=baud)
                 )
