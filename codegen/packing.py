@@ -10,9 +10,10 @@ from ..host.errors import BeatforestError
 from ..host.pipeline.forest import Tree
 from .leaves import distinct_vote_words, vote_word
 
-FIRST_SHARED_LEAF = 128
+FIRST_SHARED_LEAF = 80
 OWN_LEAF = 254
 LONG_SPLIT = 255
+LENGTH_BYTES = 2
 MAX_TREE_BYTES = 0xFFFF
 
 BAND_WIDTH = 255
@@ -36,8 +37,7 @@ class PackedForest:
 
     @property
     def table_bytes(self) -> int:
-        end_mark_bytes = 2
-        tree_bytes = sum(map(len, self.trees)) + end_mark_bytes
+        tree_bytes = sum(map(len, self.trees)) + LENGTH_BYTES  # a length of 0 ends them
         return 4 * len(self.bands) + 2 * len(self.shared_leaves) + tree_bytes
 
 
@@ -97,13 +97,13 @@ def _pack_tree(
         else:
             short = _short_split(*limits[test], low, high) if test in limits else None
             nodes[split] = short or _long_split(*test, low, high)
-        if len(nodes[split]) > MAX_TREE_BYTES:
+        if LENGTH_BYTES + len(nodes[split]) > MAX_TREE_BYTES:
             raise BeatforestError(
                 f"a tree of {len(tree.votes):,} leaves packs to more than the {MAX_TREE_BYTES:,} "
                 "bytes that one tree may take. Train with fewer leaves."
             )
     root = nodes[0 if tree.feature else ~0]
-    return struct.pack("<H", len(root)) + root
+    return struct.pack("<H", LENGTH_BYTES + len(root)) + root
 
 
 def _own_leaf(word: int) -> bytes:

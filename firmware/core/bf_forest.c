@@ -2,8 +2,9 @@
 
 #include "bf_program_memory.h"
 
-#define FIRST_SHARED_LEAF 128
+#define FIRST_SHARED_LEAF 80
 #define OWN_LEAF 254
+#define LENGTH_BYTES 2
 #define SPLIT_BYTES 3
 #define LONG_SPLIT_BYTES 6
 
@@ -55,11 +56,17 @@ static unsigned tree_votes(const uint8_t *node, const uint16_t *shared_leaves,
 void bf_forest_vote(const uint8_t *trees, const uint16_t *shared_leaves, const uint8_t *levels,
                     const int16_t *features, uint16_t *votes)
 {
-    votes[0] = votes[1] = votes[2] = votes[3] = 0;
-    for (unsigned length; (length = read_two_bytes(trees)) != 0; trees += 2 + length) {
-        unsigned leaf = tree_votes(trees + 2, shared_leaves, levels, features);
-        for (uint16_t *sum = votes; leaf != 0; leaf >>= 4, sum++) {
-            *sum = (uint16_t)(*sum + (leaf & 15));
-        }
+    /* Two classes to a word, 16 bits each: 0 and 2 in one, 1 and 3 in the other. */
+    uint32_t even = 0, odd = 0;
+
+    for (unsigned length; (length = read_two_bytes(trees)) != 0; trees += length) {
+        uint32_t leaf = tree_votes(trees + LENGTH_BYTES, shared_leaves, levels, features);
+        leaf |= leaf << 8; /* puts classes 2 and 3 in the upper half */
+        even += leaf & 0x000f000f;
+        odd += (leaf >> 4) & 0x000f000f;
     }
+    votes[0] = (uint16_t)even;
+    votes[1] = (uint16_t)odd;
+    votes[2] = (uint16_t)(even >> 16);
+    votes[3] = (uint16_t)(odd >> 16);
 }

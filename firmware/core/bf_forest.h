@@ -4,12 +4,12 @@
  * threshold is one byte. A band gives two levels, one that rises with the feature and one that
  * falls, so that either child of a split can be the one that follows it in memory.
  *
- * A tree is its length in two bytes, then its root. A length of 0 ends the forest. Two-byte
+ * A tree is its whole length in two bytes, then its root. A length of 0 ends the forest. Two-byte
  * numbers are little-endian. A node's first byte says what it is:
  *
- *   0..127    split       LEVEL LIMIT TARGET. If that level is above LIMIT, TARGET is a shared
+ *   0..79     split       LEVEL LIMIT TARGET. If that level is above LIMIT, TARGET is a shared
  *                         leaf, or a count of bytes to skip. Otherwise the next node follows.
- *   128..253  shared leaf Its votes are shared_leaves[byte - 128].
+ *   80..253   shared leaf Its votes are shared_leaves[byte - 80].
  *   254       own leaf    Two bytes of votes follow.
  *   255       long split  FEATURE, a two-byte threshold, and a two-byte count of bytes to skip if
  *                         the feature is above it. For what no band covers, and for long skips.
