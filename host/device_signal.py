@@ -2,6 +2,7 @@
 
 Samples and filter taps are whole numbers, and their sums stay below 2**53. The floating-point
 filter is therefore exact, and every machine gets the same counts however the file is chunked.
+Only the removal of strong hum, which no MIT-BIH record needs, is not exact.
 """
 
 from collections.abc import Iterator
@@ -11,10 +12,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from .hum import without_strong_hum
 from .pipeline.batch import SAMPLE_RATE_HZ
 from .pipeline.integers import INT16_MAX, INT16_MIN, Samples
 from .recording import CHUNK_SAMPLES, Floats, Recording, bridged
-from .waveform import measure_waveform
+from .waveform import Waveform, measure_waveform
 
 COUNTS_PER_MV = 200
 QRS_COUNTS = 200  # the size given to a signal of unknown unit
@@ -59,9 +61,8 @@ def _ratio(recording: Recording) -> Fraction:
     return (SAMPLE_RATE_HZ / Fraction(recording.rate_hz)).limit_denominator(_MAX_DECIMATION)
 
 
-def _calibration(recording: Recording) -> tuple[float, float]:
+def _calibration(recording: Recording, waveform: Waveform) -> tuple[float, float]:
     """The offset to take out and the counts for each unit of the recording."""
-    waveform = measure_waveform(recording.read, recording.sample_count, recording.rate_hz)
     if recording.unit:
         return round(waveform.level) if abs(waveform.level) > MAX_OFFSET_MV else 0, COUNTS_PER_MV
     return waveform.level, 1 if waveform.is_flat else QRS_COUNTS / waveform.qrs_size
@@ -73,7 +74,10 @@ def _resampled_chunks(recording: Recording) -> Iterator[tuple[Samples, NDArray[n
 
     up, down = _ratio(recording).as_integer_ratio()
     taps, delay = _taps(up, down)
-    offset, gain = _calibration(recording)
+    waveform = measure_waveform(recording.read, recording.sample_count, recording.rate_hz)
+    offset, gain = _calibration(recording, waveform)
+    if not waveform.is_flat:
+        recording = without_strong_hum(recording, waveform.qrs_size)
     bridged_samples = int(BRIDGED_GAP_S * recording.rate_hz)
     # Chunks and margins are whole periods of the polyphase filter.
     margin = down * (1 + (len(taps) // up + bridged_samples) // down)

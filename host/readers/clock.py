@@ -39,8 +39,9 @@ def fit_clock(stamps: Floats, is_time_of_day: bool) -> Clock | None:
         return None
     times = stamps[rows] - stamps[0]
     breaks = _find_breaks(rows, times)
-    if len(rows) > _MIN_TICKS:  # the first row may be in the middle of a tick
-        rows, times = rows[1:], times[1:]
+    whole = ~np.isin(rows, [0, *breaks.rows])  # those rows may be in the middle of a tick
+    if whole.sum() >= _MIN_TICKS:
+        rows, times = rows[whole], times[whole]
     places = breaks.places(rows)
     centred = places - places.mean()
     step = float(centred @ times / (centred @ centred))
@@ -66,8 +67,7 @@ def _without_strays(stamps: Floats) -> Floats:
     """A median of three mends a garbled stamp, and leaves a rising column as it is."""
     before, after = stamps[:-2], stamps[2:]
     mended = stamps.copy()
-    is_stray = (before <= after) & ((stamps[1:-1] < before) | (stamps[1:-1] > after))
-    mended[1:-1][is_stray] = (before[is_stray] + after[is_stray]) / 2
+    np.clip(stamps[1:-1], before, after, out=mended[1:-1], where=before <= after)
     # A log often begins and ends in the middle of a line.
     usual = abs(float(np.median(np.diff(mended[:: max(1, len(mended) // 50)]))))
     if abs(mended[1] - mended[0]) > 4 * usual:
@@ -121,15 +121,20 @@ def _find_breaks(rows: Ints, times: Floats) -> Breaks:
     step = float(np.median(elapsed / spans))
     for _ in range(3):
         excess = elapsed - step * spans
-        jitter = np.quantile(np.abs(excess), 0.8)
+        jitter = np.quantile(np.abs(excess), 0.8 if len(excess) > 4 * _LEVEL_TICKS else 0.6)
         steady = np.abs(excess) <= max(0.6 * step, 3 * jitter)
         step = float(elapsed[steady].sum() / spans[steady].sum())
     lateness = times - step * rows
     soonest_ahead = minimum_filter1d(
         lateness, _LEVEL_TICKS, mode="nearest", origin=-(_LEVEL_TICKS // 2)
     )
-    is_break = np.diff(soonest_ahead) > max(0.6 * step, 2.5 * jitter)
-    is_break &= elapsed > 1.5 * np.median(elapsed)
+    least_rows = 0.6 if np.median(spans) == 1 else 1.6  # a coarse tick may fall a row either way
+    is_break = np.diff(soonest_ahead) > max(least_rows * step, 2.5 * jitter)
+    # The first tick after the start, or after a break, comes early: it began before the rows did.
+    is_first = np.concatenate(([True], is_break[:-1])) & (elapsed < 1.5 * np.median(elapsed))
+    for tick in np.flatnonzero(is_first & is_break):
+        lateness[tick] = lateness[tick + 1]
+    is_break &= ~is_first
     ticks = np.flatnonzero(is_break) + 1
     return breaks_at(rows[ticks], _level_changes(lateness, ticks) / step)
 

@@ -1,19 +1,18 @@
 """Tells a file's format from its first bytes, not its name, and reads its channels."""
 
 import json
-import zipfile
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
+from typing import TextIO
 
 from .arrays import tables_from_variables
 from .channel import Channel
 from .edf import is_edf, read_edf
-from .limits import MAX_LINE_CHARACTERS, check_unpacked_size
+from .limits import MAX_LINE_CHARACTERS
 from .matlab import is_hdf5, is_matlab, read_hdf5, read_matlab
 from .numpy_file import NPY_MAGIC, read_npy, read_npz
 from .problems import UnreadableError
-from .source import Source, open_source
+from .source import ZIP_MAGIC, Source, open_archive, open_source
 from .table import Table
 from .table_channels import channels_of_tables
 from .text.decoding import open_text
@@ -23,7 +22,6 @@ from .wfdb_record import find_header, read_wfdb
 from .workbook import read_workbook
 
 _HEAD_BYTES = 1024
-_ZIP_MAGIC = b"PK\x03\x04"
 _UNPACK_IT = "is an archive, not an ECG recording. Unpack it and name a file inside."
 _PICTURE = "is a picture or a document, not an ECG signal. Export the samples as CSV or EDF."
 _OTHER_FORMATS = {
@@ -68,23 +66,33 @@ def _read_tables(source: Source, head: bytes) -> Sequence[Table]:
         return tables_from_variables(read_hdf5(source))
     if is_matlab(head) or (".mat" in suffixes and b"\0" in head[:4]):  # version 4 has no magic
         return tables_from_variables(read_matlab(source))
-    if head.startswith(_ZIP_MAGIC):
+    if head.startswith(ZIP_MAGIC):
         return _read_archive(source)
     for magic, problem in _OTHER_FORMATS.items():
         if head.startswith(magic):
             raise UnreadableError(problem)
     with open_text(source) as text:
-        if text.read(_HEAD_BYTES).lstrip()[:1] in "[{" and source.size_bytes < MAX_LINE_CHARACTERS:
-            text.seek(0)
-            with suppress(json.JSONDecodeError):
-                return tables_from_variables({"": json.load(text)})
+        if source.size_bytes < MAX_LINE_CHARACTERS and (document := _json_document(text)):
+            return tables_from_variables({"": document})
         text.seek(0)
         return [read_text_table(text)]
 
 
+def _json_document(text: TextIO) -> object:
+    """None if the text is something else that begins with a bracket, such as a log."""
+    start = text.read(_HEAD_BYTES)
+    if not start.lstrip().startswith(("[", "{")):
+        return None
+    try:
+        return json.loads(start + text.read())
+    except json.JSONDecodeError as error:
+        if error.pos > max(_HEAD_BYTES // 2, len(error.doc.rstrip()) - 32):
+            raise UnreadableError("is JSON, and truncated. Copy it again.") from error
+        return None
+
+
 def _read_archive(source: Source) -> Sequence[Table]:
-    with source.open() as file, zipfile.ZipFile(file) as archive:
-        check_unpacked_size(sum(item.file_size for item in archive.infolist()), source.size_bytes)
+    with open_archive(source) as archive:
         names = archive.namelist()
         if all(name.endswith(".npy") for name in names):
             return tables_from_variables(read_npz(archive))

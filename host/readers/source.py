@@ -1,12 +1,17 @@
-"""The bytes of a file, unpacked if it is gzipped."""
+"""The bytes of a file, unpacked within the limits if it is compressed."""
 
 import gzip
 import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
 from .limits import check_unpacked_size
+
+ZIP_MAGIC = b"PK\x03\x04"
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _BLOCK_BYTES = 1 << 20
@@ -40,3 +45,11 @@ def open_source(path: Path) -> Source:
             unpacked.write(block)
             check_unpacked_size(unpacked.tell(), packed.tell())
     return Source(source.path, unpacked.getvalue())
+
+
+@contextmanager
+def open_archive(source: Source) -> Iterator[zipfile.ZipFile]:
+    """zipfile reads no more of a member than its stated size, so the statement can be trusted."""
+    with source.open() as file, zipfile.ZipFile(file) as archive:
+        check_unpacked_size(sum(item.file_size for item in archive.infolist()), source.size_bytes)
+        yield archive

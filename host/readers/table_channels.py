@@ -116,8 +116,8 @@ def _may_be_time(column: Column) -> bool:
 
 def _trust(column: Column) -> tuple[bool, int, float, bool]:
     """A sensor's own clock, which ticks evenly at every sample, is better than a phone's."""
-    steps = np.diff(column.values[:_JUDGED_ROWS].astype(np.float64))
-    usual = np.nanmedian(steps)
+    steps = np.nan_to_num(np.diff(column.values[:_JUDGED_ROWS].astype(np.float64)))
+    usual = np.median(steps)
     evenness = round(float(np.mean(np.abs(steps - usual) < usual / 2)), 1)
     has_unit = seconds_per_unit(column) is not None
     return is_named_time(column), round(np.log2(_ticks(column))), evenness, has_unit

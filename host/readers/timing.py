@@ -20,8 +20,9 @@ _GUESSED_UNITS = ("s", "ms", "us", "ns", "days")
 _FASTEST_GUESS_HZ = 20_000
 _SPREADSHEET_DAYS = (20_000, 80_000)
 _RATES_AGREE = 0.05
-_MAX_DRIFT_S = 0.03
-_DRIFT_SPAN_S = 2.0
+_MAX_DRIFT_S = 0.06
+_DRIFT_SPAN_S = 0.5
+_DRIFT_NOISE_S = 0.004
 
 
 @dataclass(frozen=True)
@@ -51,33 +52,39 @@ def find_timing(
 ) -> Timing:
     """`times` has the most trusted column first."""
     expected_hz = fs or (stated[0].hertz if len(stated) == 1 else None)
-    for column in times:
-        clock = _clock(column, is_optional=fs is not None or not is_named_time(column))
-        if clock and (timing := _from_clock(column, clock, expected_hz, samples_per_row)):
+    clocks: list[tuple[Column, Clock]] = []
+    warnings: tuple[str, ...] = ()
+    for column in (*times, *counters):
+        try:
+            clock = fit_clock(_stamps(column), column.is_clock)
+        except UnreadableError:
+            if fs is None and is_named_time(column):
+                raise
+            warnings += (f"{column.name} jumps too much to tell the time, and is ignored.",)
+            continue
+        if clock is None:
+            continue
+        is_time = any(column is time for time in times)
+        if is_time and (timing := _from_clock(column, clock, expected_hz, samples_per_row)):
             return timing if fs else _checked(timing, stated)
+        clocks.append((column, clock))
     if fs is None and not stated:
         raise UnreadableError("does not say its sampling rate. Give it, for example: --fs 250")
     if expected_hz is None:
         listed = " and ".join(f"{rate.hertz:g}" for rate in stated[:4])
         raise UnreadableError(f"mentions {listed} Hz. Say which is the sampling rate with --fs.")
     timing = Timing(stated[0].hertz, "the header") if len(stated) == 1 else Timing(fs or 0, "--fs")
-    for column in (*counters, *times):
-        if clock := _clock(column, is_optional=True):
-            return _with_counted_losses(timing, column, clock, samples_per_row)
-    return timing
+    if clocks:
+        return _with_counted_losses(timing, *clocks[0], samples_per_row)
+    return replace(timing, warnings=warnings)
 
 
-def _clock(column: Column, is_optional: bool) -> Clock | None:
+def _stamps(column: Column) -> Floats:
     stamps = np.asarray(column.values, np.float64)
     if (unstamped := ~np.isfinite(stamps)).any():  # only the first row of a packet may be stamped
         first = int(unstamped.argmin())
         stamps = stamps[np.maximum.accumulate(np.where(unstamped, first, np.arange(len(stamps))))]
-    try:
-        return fit_clock(stamps, column.is_clock)
-    except UnreadableError:
-        if is_optional:
-            return None
-        raise
+    return stamps
 
 
 def _from_clock(
@@ -126,13 +133,19 @@ def _drift(
     places: Floats, lateness_s: Floats, rate_hz: float, count: int
 ) -> tuple[Floats, Floats] | None:
     """Where the samples belong, if the sampling clock wandered from a steady one."""
-    spans = min(len(places) // 8, int(count / rate_hz / _DRIFT_SPAN_S))
+    if not len(places):
+        return None
+    # Average over enough ticks that the stamps' jitter is not taken for drift.
+    jitter_s = np.median(np.abs(np.diff(lateness_s)))
+    ticks_a_second = len(places) * rate_hz / count
+    size = int(max(8, ticks_a_second * _DRIFT_SPAN_S, (jitter_s / _DRIFT_NOISE_S) ** 2))
+    spans = len(places) // size
     if spans < 2:
         return None
-    whole = len(places) // spans * spans
+    whole = spans * size
     stored = np.median(places[:whole].reshape(spans, -1), axis=1)
     late_s = np.median(lateness_s[:whole].reshape(spans, -1), axis=1)
-    if np.ptp(late_s) < max(2 * _MAX_DRIFT_S, np.median(np.abs(np.diff(lateness_s)))):
+    if np.ptp(late_s) < _MAX_DRIFT_S:
         return None
     true = stored + late_s * rate_hz
     slopes = np.diff(true) / np.diff(stored)

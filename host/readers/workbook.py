@@ -2,12 +2,13 @@
 
 import datetime
 import io
+import warnings
 from dataclasses import replace
 from typing import Any
 
 from .limits import check_column_count
 from .problems import NoSamplesError, UnreadableError
-from .source import Source
+from .source import Source, open_archive
 from .table import Table
 from .text.reader import read_text_table
 
@@ -16,18 +17,23 @@ _MAX_ROWS = 1 << 20  # Excel's own limit
 
 def read_workbook(source: Source) -> list[Table]:
     """A table for each sheet with samples. The other sheets may still give the rate or unit."""
-    import openpyxl
-
     tables: list[Table] = []
     notes: list[str] = []
-    with source.open() as file:
-        for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-            text = _sheet_text(sheet)
-            try:
-                tables.append(read_text_table(io.StringIO(text)))
-            except NoSamplesError:
-                notes += text.splitlines()
+    for text in sheet_texts(source):
+        try:
+            tables.append(read_text_table(io.StringIO(text)))
+        except NoSamplesError:
+            notes += text.splitlines()
     return [replace(table, notes=(*table.notes, *notes)) for table in tables]
+
+
+def sheet_texts(source: Source) -> list[str]:
+    """Each sheet as lines of tab-separated cells."""
+    import openpyxl
+
+    with open_archive(source), source.open() as file, warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        return [_sheet_text(sheet) for sheet in book.worksheets]
 
 
 def _sheet_text(sheet: Any) -> str:

@@ -2,8 +2,9 @@
 
 import codecs
 import io
+import random
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TextIO
 
 from ..limits import MAX_LINE_CHARACTERS, MAX_TEXT_BYTES
@@ -53,6 +54,12 @@ def blocks_of(text: TextIO) -> Iterator[str]:
                 "Write one sample on each line."
             )
         yield block + rest
+
+
+def sample_of(lines: Sequence[str], count: int) -> list[str]:
+    """Lines from all over, in order. Every nth line could keep in step with a table's packets."""
+    chosen = random.Random(0).sample(range(len(lines)), min(count, len(lines)))
+    return [lines[index] for index in sorted(chosen)]
 
 
 def _encoding(head: bytes) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
+from .decoding import sample_of
 from .values import TIME_OF_DAY, parse_number
 
 SPACES = " "
@@ -68,8 +69,7 @@ class Dialect:
 def detect_dialect(lines: Sequence[str]) -> Dialect:
     """The first dialect that makes numbers and time stamps of nearly as many digits as any."""
     numeric = [line for line in lines if any(map(str.isdigit, line[:200]))]
-    step = len(numeric) // _SAMPLE_LINES | 1
-    sample = [_shortened(line) for line in numeric[::step] or lines[:_SAMPLE_LINES]]
+    sample = [_shortened(line) for line in sample_of(numeric or lines, _SAMPLE_LINES)]
     text = "\n".join(sample)
     candidates = [
         Dialect(separator, quoted)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..vocabulary import names_an_ecg
+from .decoding import sample_of
 from .values import parse_number
 
 _WORD = r"[\w+()\[\]/.-]{0,30}"
@@ -18,7 +19,7 @@ _LONGEST_LINE = 2000
 
 def detect_labels(lines: Sequence[str]) -> tuple[str, ...]:
     """The labels that most lines carry, or none if this is an ordinary table."""
-    sample = [line[:_LONGEST_LINE] for line in lines[:: len(lines) // _SAMPLE_LINES | 1]]
+    sample = [line[:_LONGEST_LINE] for line in sample_of(lines, _SAMPLE_LINES)]
     sample = [line for line in sample if re.search(r"\d", line)]
     counts = Counter(
         tuple(dict(pairs))

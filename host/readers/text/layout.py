@@ -7,6 +7,7 @@ from itertools import zip_longest
 
 from ..limits import MAX_PREAMBLE_LINES, check_column_count
 from ..problems import NoSamplesError
+from .decoding import sample_of
 from .values import Kind, kind_of
 
 MIN_ROWS = 32
@@ -25,7 +26,7 @@ class Layout:
 def detect_layout(lines: Sequence[str]) -> Layout:
     """From normalised lines. The data is the commonest kind of line that has a number in it."""
     filled = [line for line in lines if line.strip() and not is_comment(line)]
-    sample = [_kinds(line) for line in filled[:: len(filled) // _SAMPLE_ROWS | 1]]
+    sample = [_kinds(line) for line in sample_of(filled, _SAMPLE_ROWS)]
     counts = Counter(row for row in sample if Kind.NUMBER in row)
     if not counts:
         raise NoSamplesError
@@ -61,19 +62,17 @@ def _column_kind(cells: tuple[Kind, ...]) -> Kind:
 
 
 def _first_row(lines: Sequence[str], usual: tuple[Kind, ...]) -> int:
-    """The first line of the first run of data that nothing but blank lines interrupts."""
+    """The first line of the first run of data that only blank lines and comments interrupt."""
     run: list[int] = []
     for number, line in enumerate(lines):
-        if not line.strip():
+        if not line.strip() or is_comment(line):
             continue
         row = _kinds(line)
         begins_well = len(row) >= len(usual) or Kind.NUMBER not in row or line.endswith("\t")
-        if _fits(row, usual) and not is_comment(line) and (run or begins_well):
+        if _fits(row, usual) and (run or begins_well):
             run.append(number)
             if len(run) == _CONFIRMING_ROWS:
                 return run[0]
-        elif run and line.strip() == "#":  # what a line with other labels has become
-            continue
         elif number > MAX_PREAMBLE_LINES:
             break
         else:

@@ -78,7 +78,7 @@ def test_the_message_is_one_line_with_the_file_and_the_cause(kind, tmp_path):
     content, cause = REFUSED[kind]
     (tmp_path / "a.csv").write_bytes(content())
     with pytest.raises(BeatforestError, match=rf"^\S*a\.csv .*{cause}.*$"):
-        read_recording(tmp_path / "a.csv", fs=250)
+        read_recording(tmp_path / "a.csv", fs=None if kind == "leap of years" else 250)
 
 
 @pytest.mark.parametrize("fs", [0, -250, 99, 1e9, float("nan")])

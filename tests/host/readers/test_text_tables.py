@@ -156,7 +156,7 @@ def test_layouts_give_the_same_signal(layout, table, truth):
         *((f"utf-{name}", "fs=250\nunit=µV\n") for name in ("16", "16-le", "16-be", "32")),
         ("mac-roman", "Fréquence d'échantillonnage;250\nUnité;µV\n"),
         ("cp1250", "Częstotliwość próbkowania: 250\nJednostka: µV\n"),
-        ("cp1251", "Частота дискретизации: 250 Гц\nЕдиница: мкВ\n"),
+        ("cp1251", "Частота дискретизации: 250 Гц\nЕдиница: мкВ\n"),  # noqa: RUF001
         ("cp932", "サンプルレート,250ヘルツ\n単位,μV\n"),
         ("gb18030", "采样率\uff1a250\n单位\uff1aμV\n"),
         ("cp949", "샘플링 속도,250헤르츠\n단위,μV\n"),
