@@ -1,10 +1,8 @@
 """The export, built as its README says, from projects that know nothing of this one."""
 
-import os
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +10,7 @@ import pytest
 from beatforest.codegen.backends import BACKENDS
 from beatforest.codegen.export import export_library
 from beatforest.firmware import PROJECT_DIR
+from beatforest.hil.platformio import run_platformio
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.features import FEATURES
 from beatforest.host.pipeline.stream import Stream
@@ -43,10 +42,10 @@ board = native
 """
 
 
-def run(*command, cwd, env=None):
+def run(*command, cwd):
     if shutil.which(command[0]) is None:
         pytest.skip(f"{command[0]} is not installed")
-    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout + result.stderr
 
@@ -101,13 +100,9 @@ def test_platformio_finds_the_library_in_lib(project):
     start_project(project, library="lib/beatforest", main="src/main.c")
     settings = PLATFORMIO_PROJECT.format(platform=PROJECT_DIR / "platform")
     (project / "platformio.ini").write_text(settings)
-    offline = {
-        "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "no",
-        "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
-        "PLATFORMIO_SETTING_CHECK_PRUNE_SYSTEM_THRESHOLD": "0",
-    }
-    output = run(sys.executable, "-m", "platformio", "run", cwd=project, env=os.environ | offline)
-    assert "beatforest @ " in output
+    result = run_platformio(project, [])
+    assert result.returncode == 0, result.stdout
+    assert "beatforest @ " in result.stdout
     assert_labels_like_the_host(project / ".pio/build/native/program")
 
 
