@@ -34,7 +34,7 @@ def junit_xml(board: str, records: Sequence[RecordResult], fault: str | None) ->
         case = SubElement(suite, "testcase", classname=name, name="the run finishes")
         SubElement(case, "error", message=_text(fault))
     indent(root)
-    return tostring(root, encoding="utf-8", xml_declaration=True).decode() + "\n"
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'
 
 
 def _text(text: str) -> str:

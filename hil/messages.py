@@ -1,13 +1,14 @@
 """The payloads of the serial protocol. Twins: firmware/hil/bf_hil.c and bf_hil_replies.c."""
 
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from ..host.errors import BeatforestError
-from ..host.pipeline.integers import Samples
+from ..host.pipeline.integers import Ints, Samples
 from ..host.pipeline.signal_check import SignalStatus
 from ..host.pipeline.stream import Beat
 
@@ -92,7 +93,7 @@ class PackedSamples:
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples.astype("<i2")
-        differences = np.diff(samples.astype(np.int32), prepend=0)
+        differences: Ints = np.diff(samples.astype(np.int64), prepend=0)
         is_whole = np.abs(differences) > 127
         codes = np.empty((len(samples), 3), np.uint8)
         codes[:, 0] = np.where(is_whole, _WHOLE_SAMPLE, differences & 0xFF)
@@ -166,4 +167,9 @@ def _trace(body: bytes) -> Trace:
     return Trace(sample, value, SignalStatus(signal), heart_rate_bpm)
 
 
-_DECODERS = {0x81: _identity, 0x82: _status, 0x83: _beat, 0x85: _trace}
+_DECODERS: dict[int, Callable[[bytes], Reply]] = {
+    0x81: _identity,
+    0x82: _status,
+    0x83: _beat,
+    0x85: _trace,
+}

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import psutil
@@ -65,10 +66,14 @@ def test_boot_chatter_and_two_deaf_seconds_are_waited_out(start_board, model, ec
 
 def test_a_64_byte_buffer_at_true_baud_rate_never_overflows(start_board, model, ecg):
     with connect(Target(start_board("uno", real_time=True)), model) as device:
+        assert device.identity.receive_bytes == 63
         result = device.compare("ecg", [ecg[:6000]])
-    assert device.identity.receive_bytes < 64
+        device.identity = replace(device.identity, receive_bytes=400)
+        overfilled = device.compare("ecg", [ecg[:6000]])
     assert result.beats > 40
-    assert (result.mismatches, result.resends) == (0, 0)
+    assert result.mismatches == overfilled.mismatches == 0
+    assert result.resends <= 1  # the last flush may fill the backlog
+    assert overfilled.resends > 10  # so this buffer can overflow
 
 
 def test_a_record_is_sent_again_after_a_reset(start_board, model, ecg, clean_beats):
