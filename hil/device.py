@@ -13,8 +13,8 @@ from ..host.model import Model
 from ..host.pipeline.stream import Beat, Stream
 from .boards import BOARDS
 from .comparison import Run, compare
-from .link import Link, NoGreetingError, open_link
-from .messages import Identity, LinkError
+from .link import Link, open_link
+from .messages import Identity, LinkError, SilentBoardError
 from .results import RecordResult
 from .targets import Target
 from .transfer import BoardResetError, Transfer
@@ -36,15 +36,8 @@ class Device:
 
     def greet(self) -> Identity:
         """Ask the board who it is, and refuse it if it holds another model."""
-        try:
+        with self._explaining_silence():
             identity = self.link.greet()
-        except NoGreetingError as error:
-            if self.target.kind == "serial":
-                raise
-            raise LinkError(
-                f"the emulated image ({self.target.kind}) does not answer. Check that it is for "
-                "this --board, and that it hands each byte from its UART to bf_hil_receive."
-            ) from error
         if identity.model_hash != self.model.hash:
             raise BeatforestError(
                 f"the board holds the model {identity.model_name} ({identity.model_hash}), not "
@@ -59,7 +52,8 @@ class Device:
         started_at = time.monotonic()
         runs = _joined(runs)
         expected = self._host_beats(runs)
-        transfer, restarts = self._stream_despite_resets(name, runs, advance)
+        with self._explaining_silence():
+            transfer, restarts = self._stream_despite_resets(name, runs, advance)
         beats, mismatches, first = compare(name, runs, self.model, expected, transfer.results)
         return RecordResult(
             name=name,
@@ -104,6 +98,19 @@ class Device:
                 transfer.push(run)
         transfer.flush()
         return transfer
+
+    @contextmanager
+    def _explaining_silence(self) -> Iterator[None]:
+        """Advice about cables and baud rates is of no use with an emulator."""
+        try:
+            yield
+        except SilentBoardError as error:
+            if self.target.kind == "serial":
+                raise
+            raise LinkError(
+                f"the emulated firmware ({self.target.kind}) has crashed or does not answer. Check "
+                "that it is for this --board, and hands each byte from its UART to bf_hil_receive."
+            ) from error
 
     def _remedy(self, identity: Identity) -> str:
         model = shlex.quote(self._model_option)

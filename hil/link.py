@@ -13,6 +13,7 @@ from .messages import (
     Mode,
     Reply,
     Request,
+    SilentBoardError,
     Status,
     decode_reply,
     encode_request,
@@ -22,10 +23,6 @@ from .serial_line import SerialLine
 GIVE_UP_S = 5.0  # opening the port resets an Arduino, which is then deaf for two seconds
 _ASK_AGAIN_S = 0.2
 _OVERHEARD_BYTES = 40
-
-
-class NoGreetingError(LinkError):
-    """Whatever is on the port did not say who it is."""
 
 
 class Link:
@@ -57,7 +54,7 @@ class Link:
         for reply in self._ask(bytes([Request.HELLO])):
             if isinstance(reply, Identity):
                 return reply
-        raise NoGreetingError(self._why_no_greeting())
+        raise SilentBoardError(self._why_no_greeting())
 
     def start(self, mode: Mode) -> Status:
         """Have the board forget all samples so far. The status says which mode it is now in."""
@@ -68,7 +65,7 @@ class Link:
         raise self.hung()
 
     def hung(self) -> LinkError:
-        return LinkError(
+        return SilentBoardError(
             f"the board on {self.line.url} has not answered for {GIVE_UP_S:g} s. "
             "Reset it, check the cable and run again."
         )

@@ -27,6 +27,10 @@ class LinkError(BeatforestError):
     """The board could not be reached or understood. This says nothing about its results."""
 
 
+class SilentBoardError(LinkError):
+    """The board has gone or hung, or has never said who it is."""
+
+
 class Request(IntEnum):
     HELLO = 0x01
     START = 0x02

@@ -7,7 +7,7 @@ from contextlib import suppress
 import serial
 from serial.urlhandler.protocol_socket import Serial as SocketSerial
 
-from .messages import LinkError
+from .messages import LinkError, SilentBoardError
 
 _READ_WAIT_S = 0.01
 _WRITE_WAIT_S = 5.0
@@ -57,7 +57,7 @@ class SerialLine:
             self._port.close()
 
     def _lost(self) -> LinkError:
-        return LinkError(
+        return SilentBoardError(
             f"lost the connection to {self.url}. Check the cable, and that no other program "
             "has the port open."
         )

@@ -97,6 +97,14 @@ def test_another_model_is_refused_with_the_command_that_flashes_the_right_one(
     assert "small" in ElementTree.parse(tmp_path / "hil.xml").find(".//error").get("message")
 
 
+def test_an_image_without_the_protocol_is_an_error(model):
+    with (
+        open_target(get_board("native"), model, image=Path(shutil.which("true"))) as target,
+        pytest.raises(BeatforestError, match=r"does not answer.*bf_hil_receive"),
+    ):
+        run_hil(target, model, find_records(["synthetic"]))
+
+
 def test_a_report_never_overwrites_a_record(run_cli, recording):
     before = recording.read_bytes()
     done = run_cli("hil", "--emulator", "--records", recording, "--junit", recording)
