@@ -19,9 +19,9 @@ def _strip(run: HilRun) -> Strip | None:
     if not record or not mismatch or not len(mismatch.signal):
         return None
     fields = {field.name: field for field in mismatch.fields}
-    marks = [Mark(beat.sample / SAMPLE_RATE_HZ, beat.label) for beat in record.device_beats]
     host_label = fields["label"].host if mismatch.kind == "beat" else ""
-    marks.append(Mark(mismatch.time_s, "", host_label, stressed=True))
+    marks = [Mark(mismatch.time_s, "", host_label, stressed=True)]
+    marks += [Mark(beat.sample / SAMPLE_RATE_HZ, beat.label) for beat in record.device_beats]
     return draw_strip(
         mismatch.signal / COUNTS_PER_MV, mismatch.signal_start / SAMPLE_RATE_HZ, marks
     )

@@ -46,6 +46,7 @@ def recording_page(recording: Recording, beats: Beats, summary: Summary) -> str:
         shapes=typical_shapes(recording, beats),
         events=[event for label in "VS" for event in _events(recording, beats, label)],
         is_whole=is_whole,
+        square_size=square_size,
         trace=[
             draw_strip(signal, start_s, _marks(beats, start_s), square_size)
             for signal, start_s in zip(signals, starts_s, strict=True)

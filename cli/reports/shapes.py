@@ -62,7 +62,7 @@ def typical_shapes(recording: Recording, beats: Beats) -> list[Shape]:
 
 def spread_out(rows: NDArray[Number], most: int) -> NDArray[Number]:
     """Evenly spaced rows, from the first to the last."""
-    return rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]
+    return rows.take(np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(np.intp), axis=0)
 
 
 def _windows(recording: Recording, times_s: Floats) -> Floats:

@@ -14,6 +14,7 @@ STRIP_S = 10
 SQUARE = 30  # units; 0.2 s wide
 SQUARES_HIGH = 5
 HEIGHT = SQUARE * SQUARES_HIGH
+_FLAT_SQUARE_SIZE = 0.5
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,16 @@ class Strip:
 
 
 def draw_strip(
-    signal: Floats, start_s: float, marks: Iterable[Mark], square_size: float | None = None
+    signal: Floats, start_s: float, marks: Iterable[Mark], least_square_size: float = 0
 ) -> Strip:
-    """Draw 150 Hz samples, of which missing ones are NaN. Marks outside them are left out."""
-    square_size = square_size or fitting_square_size([signal])
-    known = signal[np.isfinite(signal)]
-    middle = (known.min() + known.max()) / 2 if len(known) else 0
-    # One spike must not push the rest of the trace off the paper.
-    level, room = np.median(known) if len(known) else 0, square_size * (SQUARES_HIGH - 1) / 2
-    centre = np.clip(middle, level - room, level + room)
-    heights = np.clip(HEIGHT / 2 - (signal - centre) * SQUARE / square_size, 0, HEIGHT)
+    """Draw 150 Hz samples, of which missing ones are NaN. Marks outside them are left out.
+
+    A tall signal gets a coarser scale: cut off, it would look saturated.
+    """
+    square_size = fitting_square_size([signal], least_square_size)
+    known = signal[~np.isnan(signal)]
+    centre = (known.min() + known.max()) / 2 if len(known) else 0
+    heights = HEIGHT / 2 - (signal - centre) * SQUARE / square_size
     end_s = start_s + len(signal) / SAMPLE_RATE_HZ
     return Strip(
         start_s,
@@ -61,11 +62,11 @@ def draw_strip(
     )
 
 
-def fitting_square_size(signals: Sequence[Floats]) -> float:
+def fitting_square_size(signals: Sequence[Floats], least: float = 0) -> float:
     """The least of 1, 2 or 5 times a power of ten with which most of the signals fit."""
-    ranges = [np.ptp(known) for s in signals if len(known := s[np.isfinite(s)])]
-    needed = float(np.percentile(ranges, 75)) / SQUARES_HIGH if ranges else 0
-    return round_up(needed) if needed > 0 else 0.5
+    ranges = [float(np.ptp(known)) for each in signals if len(known := each[~np.isnan(each)])]
+    needed = max(float(np.percentile(ranges or [0], 75)) / SQUARES_HIGH, least)
+    return round_up(needed) if needed > 0 else _FLAT_SQUARE_SIZE
 
 
 def round_up(value: float) -> float:

@@ -104,6 +104,14 @@ def test_a_spike_is_drawn_where_and_as_tall_as_it_was(show):
     assert page.locator(".trace text").get_attribute("x") == "600"
 
 
+def test_a_tall_strip_says_its_own_scale_and_is_not_cut_off(show):
+    signal = np.sin(np.arange(9000) / 20) * np.repeat([1, 1, 4, 1, 1, 1], 1500)
+    page = show(page_of(recording_of(signal), beats_of([], "")))
+    assert page.inner_text("#strip-2 figcaption") == "0:10"
+    assert page.inner_text("#strip-3 figcaption") == "0:20 · squares of 0.2 s by 2 mV"
+    assert page.locator("#strip-3 path").evaluate("path => path.getBBox().height") == 4 * 30
+
+
 def test_the_heart_rate_line_is_at_its_value_and_leads_to_the_trace(show):
     page = show(page_of(recording_of(np.zeros(90_000)), beats_of(np.arange(600), "N" * 600)))
     line = page.locator("#timeline .rate").bounding_box()

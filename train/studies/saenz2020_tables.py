@@ -53,7 +53,7 @@ def table_2(information: Mapping[str, float]) -> Table:
 
 def table_3(truth: Strings, labels: Strings) -> Table:
     counts = confusion_matrix(truth, labels, labels=list(PAPER_CONFUSION)).tolist()
-    rows = [
+    rows: list[Sequence[str | float]] = [
         (name, *_paired(published, ours[: len(published)]))
         for (name, published), ours in zip(PAPER_CONFUSION.items(), counts, strict=True)
     ]

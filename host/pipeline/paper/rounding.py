@@ -6,4 +6,5 @@ from ..integers import Ints
 
 
 def divide_towards_zero(numerator: Ints, positive_denominator: Ints | int) -> Ints:
-    return np.sign(numerator) * (np.abs(numerator) // positive_denominator)
+    size = np.abs(numerator) // positive_denominator
+    return np.where(numerator < 0, -size, size)
