@@ -6,7 +6,7 @@ export PYTHON FUZZ_SECONDS
 
 VENV := .venv
 PY := $(VENV)/bin/python
-BEATFOREST := $(PY) -m beatforest.cli
+BEATFOREST := $(VENV)/bin/beatforest
 SYSTEM_PACKAGES := sh scripts/system-packages.sh
 PIP_INSTALL := $(PY) -m pip install --disable-pip-version-check --quiet -c requirements.lock
 C_FILES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.ino' ':!firmware/model')

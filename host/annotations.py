@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .column_table import has_columns, read_columns
 from .errors import BeatforestError
 from .pipeline.batch import SAMPLE_RATE_HZ
+from .readers import record_name
 from .readers.cells import parse_number
 from .recording import Recording
 
@@ -38,14 +39,9 @@ class Annotations:
         return np.rint(self.samples * (SAMPLE_RATE_HZ / self.rate_hz)).astype(np.int64)
 
 
-def bare_name(path: Path) -> str:
-    """The file's name without its format's suffix: "walk" for walk.csv.gz."""
-    return Path(path.name.removesuffix(".gz")).stem
-
-
 def find_annotations(recording_path: Path) -> Path | None:
     """The file that labels a recording. A table named as labels comes before all others."""
-    name = bare_name(recording_path)
+    name = record_name(recording_path)
 
     def tables(tags: tuple[str, ...]) -> list[str]:
         return [f"{name}{mark}{tag}{s}" for tag in tags for mark in "._-" for s in _TABLE_SUFFIXES]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .annotations import Annotations, bare_name, find_annotations, read_annotations
+from .annotations import Annotations, find_annotations, read_annotations
 from .device_signal import COUNTS_PER_MV, device_samples
 from .errors import BeatforestError
 from .patients import PATIENT_TABLE, stated_patients
@@ -22,7 +22,7 @@ from .physionet import (
 from .pipeline.batch import SAMPLE_RATE_HZ
 from .pipeline.integers import Samples
 from .progress import Progress, silent
-from .readers import read_recording
+from .readers import is_recording, read_recording, record_name
 from .readers.wfdb_record import find_header
 from .recording import ArrayReader, Recording
 from .simulator import simulate
@@ -102,7 +102,7 @@ def _sources(name: str, data_dir: Path | None, progress: Progress) -> list[Recor
     if members := RECORD_SETS.get(name.lower()):
         return _public_sources("svdb" if members is SVDB else "mitdb", members, data_dir, progress)
     path = Path(name).expanduser()
-    if name and (path.is_file() or find_header(path)):
+    if name and is_recording(path):
         return [_file_source(path)]
     if public := parse_record_name(name):
         database, record = public
@@ -136,7 +136,7 @@ def _public_sources(
 def _file_source(path: Path) -> RecordSource:
     header = find_header(path.with_suffix("") if path.suffix == ".atr" else path)
     path = (header or path).absolute()
-    name = bare_name(path)
+    name = record_name(path)
     is_public = header and {"mitdb", "nstdb"} & set(path.parts)
     patient = patient_of(name) if is_public else name
     return RecordSource(name, patient, path, None, find_annotations(path))

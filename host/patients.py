@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from .annotations import bare_name
 from .column_table import read_columns
 from .errors import BeatforestError
+from .readers import record_name
 
 PATIENT_TABLE = "patients.csv"
 
@@ -32,7 +32,7 @@ def _read_table(path: Path) -> dict[str, str]:
 
 
 def _look_up(path: Path, table: dict[str, str]) -> str:
-    name = bare_name(path)
+    name = record_name(path)
     if patient := table.get(path.name.casefold()) or table.get(name.casefold()):
         return patient
     raise BeatforestError(
