@@ -18,7 +18,13 @@ from .cross_validation import DEFAULT_FOLDS, fit_folds, split_patients
 from .evaluation import Evaluation, score_table
 from .examples import Examples
 from .recipe import Recipe
-from .training import fit_model, fit_pruned_models, load_examples, training_warnings
+from .training import (
+    TooLittleDataError,
+    fit_model,
+    fit_pruned_models,
+    load_examples,
+    training_warnings,
+)
 from .variants import Library, Variant
 
 LEAF_LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
@@ -28,7 +34,7 @@ LEAF_LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
 class SizedModel:
     model: Model
     flash_bytes: int
-    validation: Evaluation | None  # of its size, by patient on reference beats; None if not needed
+    validation: Evaluation | None  # of its size, by patient on reference beats
     warnings: tuple[str, ...] = ()
 
 
@@ -48,10 +54,14 @@ def train_within(
         return SizedModel(whole, flash_bytes, None, warnings)
 
     ladder = _fit_ladder(recipe, records, examples, progress)
-    choices = _longest_within(ladder, max_flash_bytes, backend)
-    if len(examples.patient_names) < 2:  # nobody to validate on
-        return SizedModel(choices[-1], forest_flash_bytes(choices[-1], backend), None, warnings)
-    best = _best(_validated(choices, recipe, records, examples, backend, progress))
+    choices = _choices_within(ladder, max_flash_bytes, backend)
+    try:
+        best = _best(_validated(choices, recipe, records, examples, backend, progress))
+    except TooLittleDataError:
+        best = SizedModel(choices[-1], forest_flash_bytes(choices[-1], backend), None)
+        warnings += (
+            "too few patients to compare sizes on, so the largest trees that fit are taken.",
+        )
     return replace(best, warnings=warnings)
 
 
@@ -61,10 +71,10 @@ def size_curve(
     library: Library | None = None,
     progress: Progress = silent,
 ) -> list[SizedModel]:
-    """The best packed forest within each budget, with its cross-validated scores."""
+    """What `train_within` chooses for each packed budget, and how it cross-validates."""
     records, examples = load_examples(recipe, library or Library(), progress)
     ladder = _fit_ladder(recipe, records, examples, progress)
-    choices = [_longest_within(ladder, budget, "packed") for budget in budgets_bytes]
+    choices = [_choices_within(ladder, budget, "packed") for budget in budgets_bytes]
     distinct = list(dict.fromkeys(model for models in choices for model in models))
     sized = _validated(distinct, recipe, records, examples, "packed", progress)
     return [_best([each for each in sized if each.model in models]) for models in choices]
@@ -82,12 +92,15 @@ def _fit_ladder(
     return dict(zip(limits, models, strict=True))
 
 
-def _longest_within(ladder: dict[int, Model], budget_bytes: int, backend: str) -> list[Model]:
-    """For each limit on the leaves, as many trees as fit."""
+def _choices_within(ladder: dict[int, Model], budget_bytes: int, backend: str) -> list[Model]:
+    """The largest forest if it fits, or else as many trees as fit at each limit on the leaves."""
 
     def flash_bytes(model: Model, trees: int) -> int:
         return forest_flash_bytes(_first_trees(model, trees), backend)
 
+    largest = ladder[max(ladder)]
+    if forest_flash_bytes(largest, backend) <= budget_bytes:
+        return [largest]
     choices = []
     for model in ladder.values():
         counts = range(1, len(model.trees) + 1)

@@ -13,7 +13,7 @@ from .evaluation import Evaluation, Trial, caveats, score_table, seen_noise
 from .examples import Examples, collect_examples, training_tables
 from .parallel import parallel_map
 from .recipe import Recipe
-from .training import fit_model
+from .training import TooLittleDataError, fit_model
 from .variants import Library, Variant, find_variants
 
 DEFAULT_FOLDS = 4
@@ -36,16 +36,16 @@ class CrossValidation:
 def split_patients(records: Sequence[Variant], folds: int | None) -> list[tuple[str, ...]]:
     """Deal the patients out in the records' order. Without a number, each has its own fold."""
     patients = list(dict.fromkeys(record.source.patient for record in records))
-    if folds is not None and folds < 2:
-        raise BeatforestError(f"cross-validation needs 2 or more folds, not {folds}.")
     if len(patients) < 2:
-        raise BeatforestError(
+        raise TooLittleDataError(
             "too few patients: with 1, none can be left out to score on. Give the recordings of "
             "2 or more patients."
         )
+    if folds is not None and folds < 2:
+        raise BeatforestError(f"cross-validation needs 2 or more folds, not {folds}.")
     count = folds or len(patients)
     if count > len(patients):
-        raise BeatforestError(
+        raise TooLittleDataError(
             f"too few patients: {len(patients)} cannot fill {count} folds. Add patients, or leave "
             "one out at a time: --folds each"
         )
@@ -106,8 +106,8 @@ def _fit_without(
     kept = [record for record in records if record.source.patient not in left_out]
     try:
         return fit(kept, examples.where(~examples.of_patients(left_out)))
-    except BeatforestError as error:
-        raise BeatforestError(f"without {', '.join(left_out)}, {error}") from None
+    except TooLittleDataError as error:
+        raise TooLittleDataError(f"without {', '.join(left_out)}, {error}") from None
 
 
 def _missing_classes(folds: Sequence[Fold]) -> list[str]:

@@ -41,6 +41,6 @@ def measure_cached(
         return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
 
     beats = measure_beats(samples, feature_names, positions)
-    with suppress(BeatforestError, OSError), replacing(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, **vars(beats) | {"features": beats.features.astype(np.int16)})
+    with suppress(BeatforestError, OSError), replacing(path) as scratch, scratch.open("wb") as out:
+        np.savez(out, **dict(vars(beats), features=beats.features.astype(np.int16)))
     return beats

@@ -12,10 +12,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..host.device_signal import COUNTS_PER_MV
+from ..host.device_signal import COUNTS_PER_MV, device_samples
 from ..host.errors import BeatforestError
 from ..host.pipeline.batch import SAMPLE_RATE_HZ
 from ..host.pipeline.integers import Samples
+from ..host.readers import read_recording
 from .reference import EC57_SYMBOLS, Reference, S
 
 NOISE_RECORDS = ("em", "ma", "bw")  # electrode motion, muscle, baseline wander
@@ -93,7 +94,7 @@ def noise_to_add(
     noisy = (since_lead_in >= 0) & (since_lead_in // (BURST_S * SAMPLE_RATE_HZ) % 2 == 0)
     # Adding up the noise's steps leaves no jump where a burst, or the stretch, starts or ends.
     steps = np.diff(stretch, prepend=stretch[0])[(index + skip_samples) % len(stretch)]
-    return gain * np.cumsum(np.where(noisy, steps, 0.0))
+    return np.cumsum(np.where(noisy, gain * steps, 0.0), dtype=np.float64)
 
 
 def _qrs_size(samples: Samples, reference: Reference) -> float:
@@ -114,9 +115,6 @@ def _qrs_size(samples: Samples, reference: Reference) -> float:
 @lru_cache(maxsize=len(NOISE_RECORDS))
 def _read_noise(path: Path) -> tuple[Floats, float]:
     """A noise record's first signal at 150 Hz, and its typical RMS within one second."""
-    from ..host.device_signal import device_samples
-    from ..host.readers import read_recording
-
     recording = read_recording(path, lead="noise1")
     rate_hz = round(recording.rate_hz)
     seconds = recording.read(0, CALIBRATION_S * rate_hz).reshape(-1, rate_hz) * COUNTS_PER_MV

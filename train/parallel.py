@@ -52,7 +52,7 @@ def dask_cluster(address: str | None) -> Iterator[None]:
             "--dask needs Dask. Install it with: pip install 'beatforest[dask]'"
         ) from error
     try:
-        client = Client(address, timeout=DASK_TIMEOUT_S)
+        client = Client(address, timeout=DASK_TIMEOUT_S)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise BeatforestError(
             f"no Dask scheduler answers at {address}. Start one with `dask scheduler` and give "

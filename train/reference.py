@@ -36,11 +36,11 @@ class Reference:
     @property
     def positions(self) -> Ints:
         """The beats on the device's 150 Hz grid."""
-        return np.rint(self.samples * (SAMPLE_RATE_HZ / self.rate_hz)).astype(np.int64)
+        return np.asarray(np.rint(self.samples * (SAMPLE_RATE_HZ / self.rate_hz)), np.int64)
 
     def on_own_grid(self, positions: Ints) -> Ints:
         """150 Hz positions as samples of the record."""
-        return np.rint(positions * (self.rate_hz / SAMPLE_RATE_HZ)).astype(np.int64)
+        return np.asarray(np.rint(positions * (self.rate_hz / SAMPLE_RATE_HZ)), np.int64)
 
 
 def within(samples: Ints, spans: tuple[tuple[int, int], ...]) -> NDArray[np.bool_]:

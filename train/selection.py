@@ -34,6 +34,8 @@ def mutual_information(rows: Values, labels: Ints, seed: int = 0) -> NDArray[np.
 
 
 def _estimate_column(column: Values, labels: Ints, seed: int) -> float:
+    if np.bincount(labels).max() < 2:  # no beat has a neighbour of its own class
+        return 0.0
     values = column.astype(float).reshape(-1, 1)
     return float(mutual_info_classif(values, labels, random_state=seed)[0])
 
@@ -62,7 +64,7 @@ def _bin(column: Values, weights: NDArray[np.float64]) -> NDArray[np.uint8]:
     mass = np.bincount(offsets, weights)
     share_below = (np.cumsum(mass) - mass / 2) / mass.sum()
     bin_of_value = np.minimum(share_below * JOINT_BINS, JOINT_BINS - 1).astype(np.uint8)
-    return bin_of_value[offsets]
+    return np.asarray(bin_of_value[offsets])
 
 
 def _information(cells: Values, labels: Ints) -> float:

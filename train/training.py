@@ -16,6 +16,10 @@ ENOUGH_PATIENTS = 5
 ENOUGH_BEATS_PER_CLASS = 50
 
 
+class TooLittleDataError(BeatforestError):
+    """There are too few classes to learn from, or too few patients to leave some out."""
+
+
 def train_model(
     recipe: Recipe, library: Library | None = None, progress: Progress = silent
 ) -> Model:
@@ -65,7 +69,7 @@ def _choose_columns(recipe: Recipe, examples: Examples) -> list[int]:
     present = [label for label, count in examples.counts().items() if count and label != "Q"]
     if len(present) < 2:
         held = f"only the class {present[0]}" if present else "no beats of class N, S or V"
-        raise BeatforestError(
+        raise TooLittleDataError(
             f"the training records hold {held}, so there is nothing to tell apart. Add patients "
             "with beats of the missing classes: N (normal), S (supraventricular), V (ventricular)."
         )

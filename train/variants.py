@@ -11,6 +11,7 @@ from ..host.datasets import LabelledRecord, RecordSource, database_dir, find_rec
 from ..host.errors import BeatforestError, DataUnavailableError
 from ..host.pipeline.integers import INT16_MAX, INT16_MIN
 from ..host.progress import Progress, silent
+from ..host.readers import files_of
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
 
@@ -73,8 +74,8 @@ def find_variants(
 def input_files(variants: Sequence[Variant]) -> list[Path]:
     """The files that the records are read from, which no output may replace."""
     sources = [variant.source for variant in variants]
-    paths = [path for source in sources for path in (source.path, source.annotation_path) if path]
-    return [*paths, *(path.with_suffix(".dat") for path in paths if path.suffix == ".hea")]
+    signals = [path for source in sources if source.path for path in files_of(source.path)]
+    return [*signals, *(source.annotation_path for source in sources if source.annotation_path)]
 
 
 def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> Variant:

@@ -79,6 +79,17 @@ def test_evaluate_prints_the_fixed_json(run_cli, data_dir):
     assert result["accuracy"] == pytest.approx(100 * right / 2273, abs=0.001)
 
 
+def test_evaluate_prints_tables_and_writes_a_report(patients, tmp_path, capsys):
+    report = tmp_path / "scores.html"
+    arguments = ["--records", str(patients), "--beats", "detected", "--report", str(report)]
+    app(["evaluate", *arguments], standalone_mode=False)
+    printed = capsys.readouterr()
+    first_words = {line.split()[0] for line in printed.out.splitlines() if line.strip()}
+    assert {"p0", "p5", "Confusion", "QRS", "Accuracy"} <= first_words
+    assert "under six minutes" in printed.err
+    assert "p5" in report.read_text(encoding="utf-8")
+
+
 def test_the_shown_recipe_is_the_shipped_one(run_cli, tmp_path):
     (tmp_path / "paper.toml").write_text(
         run_cli("train", "--recipe", "paper", "--show-recipe").stdout, encoding="utf-8"

@@ -38,5 +38,9 @@ def test_joint_selection_copes_with_constant_and_full_range_features():
     assert select_features(rows, labels, "joint-mi", 2, seed=0) == [1, 0]
 
 
+def test_one_beat_of_each_class_says_nothing():
+    assert mutual_information(np.array([[1], [9]]), np.array([0, 2])).tolist() == [0]
+
+
 def test_a_fixed_list_keeps_its_order(examples):
     assert select_features(*examples, "fixed", 4, seed=0) == [0, 1, 2, 3]

@@ -96,7 +96,18 @@ def test_a_budget_that_the_recipe_meets_changes_nothing(recipe):
 
 def test_a_budget_needs_neither_a_leaf_limit_nor_a_second_patient(recipe, patients):
     unpruned = replace(recipe, max_leaves=None, records=(str(patients / "p0"),))
-    assert train_within(unpruned, 60).flash_bytes <= 60
+    sized = train_within(unpruned, 60)
+    assert sized.flash_bytes <= 60
+    assert "too few patients to compare sizes" in sized.warnings[-1]
+
+
+def test_a_budget_is_met_when_one_patient_has_all_the_ectopic_beats(
+    recipe, patients, tmp_path, write_patient
+):
+    write_patient(tmp_path, "healthy", ectopic_share=0)
+    sized = train_within(replace(recipe, records=(str(patients / "p0"), str(tmp_path))), 60)
+    assert sized.flash_bytes <= 60
+    assert sized.validation is None
 
 
 def test_an_impossible_budget_says_what_is_needed(recipe):
@@ -105,6 +116,7 @@ def test_an_impossible_budget_says_what_is_needed(recipe):
 
 
 def test_the_curve_shows_the_forests_that_train_would_choose(recipe):
-    assert [point.model for point in size_curve(recipe, [40, 80])] == [
-        train_within(recipe, budget).model for budget in (40, 80)
+    budgets = [40, 80, 10_000]
+    assert [point.model for point in size_curve(recipe, budgets)] == [
+        train_within(recipe, budget).model for budget in budgets
     ]
