@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from beatforest.host.model import load_model
 from beatforest.train.evaluation import Trial, evaluate
@@ -22,18 +23,18 @@ def test_the_shipped_model_has_the_papers_features_and_reaches_its_scores(data_d
     assert evaluation.percentages["f1", "V"] >= 90
 
 
-def test_the_papers_table_3_gives_its_table_4():
-    counts = np.ravel(list(PAPER_CONFUSION.values()))
-    truth = np.repeat(np.repeat(list(PAPER_CONFUSION), 3), counts)
-    labels = np.repeat(np.tile(list("NSV"), 5), counts)
-    for row in [*table_3(truth, labels).rows, *table_4(truth, labels).rows]:
+def test_the_papers_tables_1_and_3_give_its_table_4():
+    """Table 3 lacks some of Table 1's beats, which Table 4 counts as missed."""
+    totals = {"N": 44_259, "S": 1837, "V": 3221, "F": 388, "Q": 9}
+    counts = np.ravel([(*row, totals[name] - sum(row)) for name, row in PAPER_CONFUSION.items()])
+    truth = np.repeat(np.repeat(list("NSVFQ"), 4), counts)
+    labels = np.repeat(np.tile(list("NSVQ"), 5), counts)
+    for row in [*table_3(truth, labels).rows, *table_4(truth, labels).rows[:3]]:
         published, ours = row[1::2], row[2::2]
-        assert ours == pytest.approx(published, abs=0.1)
+        assert ours == pytest.approx(published, abs=0.01)
 
 
 def test_a_quick_run_gives_the_tables_and_figures_of_the_paper(data_dir):
-    from matplotlib.figure import Figure
-
     study = run_study("saenz2020", Settings(quick=True))
     titles = [table.title.split(":")[0] for table in study.tables]
     assert titles == ["Table 2", "Table 3", "Table 4", "Figure 2", "Figure 3"]
