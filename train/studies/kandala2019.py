@@ -30,7 +30,7 @@ from .c45 import fit_consolidated_tree, fit_tree, tree_probabilities
 from .denoising import denoise
 from .modes import iceemd
 from .results import Result, StudyResult, Table
-from .scoring import confusion_table, ds2_results
+from .scoring import confusion_table, ds2_results, f1_by_class
 
 WINDOW = Window(denoise, samples_before=100, samples_after=199)
 MODE_COUNT = 6
@@ -57,6 +57,7 @@ PAPER_MEDIANS = {  # Table 26, mode 5, by class.
     "cumulant 2": {"N": 0.0084, "S": 0.0066, "V": 0.033, "F": 0.056, "Q": 0.0075},
     "norm": {"N": 17.118, "S": 14.983, "V": 19.495, "F": 52.96, "Q": 18.179},
 }
+PAPER_V_F1 = {"LDA": 94.04, "QDA": 93.98}  # From Table 6.
 
 
 def run(settings: Settings) -> StudyResult:
@@ -69,7 +70,7 @@ def run(settings: Settings) -> StudyResult:
         citation="Kandala et al. 2019: ICEEMD statistics and a vote of three classifiers",
         results=five + three,
         feature_count=rows.shape[1],
-        tables=[confusion, _norm_table(beats, rows)],
+        tables=[confusion, _norm_table(beats, rows), _planted_leak_table(beats, rows)],
         notes=[f"The ensemble has {size} noisy copies. The paper does not give its size."],
     )
 
@@ -124,10 +125,10 @@ def _log_probabilities(
 
 
 def _norm_table(beats: Beats, rows: Floats) -> Table:
-    """The sign of a leak: in the paper, one feature is out of line for two classes alone."""
+    """The sign of a leak: the paper's V beats have a norm entropy too small for their size."""
     fifth_mode = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS))[:, 4]
     table: list[list[str | int | float | None]] = []
-    for label in filter(set(beats.labels[in_ds1(beats)]).__contains__, "NSVFQ"):
+    for label in sorted(set(beats.labels[in_ds1(beats)].tolist()), key="NSVFQ".index):
         medians = np.median(fifth_mode[in_ds1(beats) & (beats.labels == label)], axis=0)
         ours = dict(zip(STATISTICS, medians.tolist(), strict=True))
         paper = {name: by_class[label] for name, by_class in PAPER_MEDIANS.items()}
@@ -135,3 +136,24 @@ def _norm_table(beats: Beats, rows: Floats) -> Table:
         table.append([label, *sizes, paper["norm"], ours["norm"]])
     header = ["class", "paper's RMS, mV", "our RMS, mV", "paper's norm", "our norm"]
     return Table("Medians of the fifth mode over DS1", header, table)
+
+
+def _planted_leak_table(beats: Beats, rows: Floats) -> Table:
+    """What that would be worth: the same fault, put into our own features on purpose."""
+    leaky = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS)).copy()
+    leaky[beats.labels == "V", :, STATISTICS.index("norm")] /= 3
+    training = in_ds1(beats)
+    labels, classes = np.unique(beats.labels[training], return_inverse=True)
+
+    def v_f1(features: Floats, quadratic: bool) -> float:
+        opinion = discriminant(
+            features[training], classes, features[~training], quadratic=quadratic
+        )
+        return f1_by_class(beats.labels[~training], labels[opinion.argmax(axis=1)], "V")["V"]
+
+    table = [
+        (name, paper, v_f1(rows, name == "QDA"), v_f1(leaky.reshape(rows.shape), name == "QDA"))
+        for name, paper in PAPER_V_F1.items()
+    ]
+    header = ["classifier", "paper", "ours", "ours with V's norm entropies cut to a third"]
+    return Table("F1 of V on DS2", header, table)

@@ -23,6 +23,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.stats import iqr
 from sklearn.feature_selection import SelectKBest, r_regression
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 from sklearn.pipeline import make_pipeline
@@ -36,7 +37,7 @@ from .beats import Beats, Window, measure_beats, read_beats
 from .denoising import denoise
 from .modes import eemd, emd
 from .regularity import sample_entropy
-from .results import Result, StudyResult
+from .results import Result, StudyResult, Table
 from .scoring import accuracy, confusion_table, f1_by_class
 
 WINDOW = Window(denoise, samples_before=100, samples_after=199)
@@ -50,9 +51,10 @@ RECORDS_BY_SYMBOL = {  # Table 1.
 }
 CLASSES = "".join(RECORDS_BY_SYMBOL)
 BEATS_PER_CLASS = 2000
-QUICK_BEATS_PER_CLASS = 120
+QUICK_BEATS_PER_CLASS = 80
+QUICK_RECORDS = ("100", "101", "106", "109", "111", "118", "200", "209", "212", "222", "232")
 ENSEMBLE_SIZE = 100
-QUICK_ENSEMBLE_SIZE = 20
+QUICK_ENSEMBLE_SIZE = 10
 EEMD_MODES = 7
 EMD_MODES = 5
 FOLDS = 10
@@ -61,6 +63,19 @@ KERNELS: dict[str, dict[str, str | int]] = {
     "RBF": {"kernel": "rbf"},
     "cubic": {"kernel": "poly", "degree": 3, "gamma": 1, "coef0": 1},
 }
+PAPER_FOURTH_MODE = {  # Table 2: the singular value's median and interquartile range.
+    "N": (0.699, 0.1720),
+    "V": (1.858, 1.183),
+    "A": (0.801, 0.4347),
+    "L": (1.975, 0.532),
+    "R": (2.320, 0.4709),
+}
+
+BY_BEAT = "ten folds of beats"
+BY_PATIENT = "ten folds of patients"
+FIRST_BEATS = "ten folds of each class's first beats"
+"""Another reading of Table 1, under which N, L and R each come from a single patient."""
+
 Fold = tuple[Indices, Indices]
 
 
@@ -91,24 +106,30 @@ EXPERIMENTS = (
 
 def run(settings: Settings) -> StudyResult:
     size = settings.ensemble_size or (QUICK_ENSEMBLE_SIZE if settings.quick else ENSEMBLE_SIZE)
-    beats = _draw_beats(QUICK_BEATS_PER_CLASS if settings.quick else BEATS_PER_CLASS, settings)
-    features = {
-        "EEMD": measure_beats(partial(measure, ensemble_size=size), beats, "EEMD", settings),
-        "EMD": measure_beats(measure_without_noise, beats, "EMD", settings),
-    }
+    measures = {"EEMD": partial(measure, ensemble_size=size), "EMD": measure_without_noise}
+    drawn, first = _choose_beats(settings)
+    drawn_rows, first_rows = (
+        {name: measure_beats(method, beats, name, settings) for name, method in measures.items()}
+        for beats in (drawn, first)
+    )
     results, tables = [], []
     for experiment in EXPERIMENTS:
-        for by_patient in (False, True):
-            rows = features[experiment.decomposition]
-            predicted = _cross_validate(experiment, rows, beats, by_patient, settings)
-            results.append(_result(experiment, by_patient, beats.symbols, predicted))
-            if experiment is EXPERIMENTS[0]:
-                title = f"{experiment.name}, {results[-1].protocol}"
+        trials = [(BY_BEAT, drawn, drawn_rows), (BY_PATIENT, drawn, drawn_rows)]
+        if experiment.kernel == "cubic":
+            trials.append((FIRST_BEATS, first, first_rows))
+        for protocol, beats, rows in trials:
+            folds = split(beats, by_patient=protocol == BY_PATIENT)
+            features = rows[experiment.decomposition]
+            predicted = _cross_validate(experiment, features, beats.symbols, folds, settings)
+            results.append(_result(experiment, protocol, beats.symbols, predicted))
+            if experiment is EXPERIMENTS[0] and protocol != FIRST_BEATS:
+                title = f"{experiment.name}, {protocol}"
                 tables.append(confusion_table(title, beats.symbols, predicted, CLASSES))
+    tables.append(_spread_table((drawn, drawn_rows["EEMD"]), (first, first_rows["EEMD"])))
     return StudyResult(
         citation="Rajesh and Dhuli 2017: statistics of EMD modes and support vector machines",
         results=results,
-        feature_count=features["EEMD"].shape[1],
+        feature_count=drawn_rows["EEMD"].shape[1],
         tables=tables,
         notes=[
             "N is normal, V and A premature ventricular and atrial, L and R bundle branch block.",
@@ -150,22 +171,24 @@ def split(beats: Beats, by_patient: bool) -> list[Fold]:
     )
 
 
-def _draw_beats(per_class: int, settings: Settings) -> Beats:
+def _choose_beats(settings: Settings) -> tuple[Beats, Beats]:
+    """A random draw of each class from its records, and then simply each class's first beats."""
+    count = QUICK_BEATS_PER_CLASS if settings.quick else BEATS_PER_CLASS
     records = sorted({name for names in RECORDS_BY_SYMBOL.values() for name in names.split()})
-    beats = read_beats(records, WINDOW, settings)
+    beats = read_beats(QUICK_RECORDS if settings.quick else records, WINDOW, settings)
+    eligible = [
+        np.flatnonzero((beats.symbols == symbol) & np.isin(beats.records, names.split()))
+        for symbol, names in RECORDS_BY_SYMBOL.items()
+    ]
     random = np.random.default_rng(0)
-    drawn = []
-    for symbol, names in RECORDS_BY_SYMBOL.items():
-        eligible = np.flatnonzero((beats.symbols == symbol) & np.isin(beats.records, names.split()))
-        drawn.append(random.permutation(eligible)[:per_class])
-    return beats.where(np.concatenate(drawn))
+    drawn = np.concatenate([random.permutation(rows)[:count] for rows in eligible])
+    return beats.where(drawn), beats.where(np.concatenate([rows[:count] for rows in eligible]))
 
 
 def _cross_validate(
-    experiment: Experiment, rows: Floats, beats: Beats, by_patient: bool, settings: Settings
+    experiment: Experiment, rows: Floats, labels: Strings, folds: list[Fold], settings: Settings
 ) -> Strings:
-    folds = split(beats, by_patient)
-    predict = partial(_predict, experiment, rows, beats.symbols)
+    predict = partial(_predict, experiment, rows, labels)
     parts = parallel_map(predict, folds, f"Fitting {experiment.name}", settings.progress)
     return np.concatenate(parts)[np.argsort(np.concatenate([test for _, test in folds]))]
 
@@ -180,18 +203,33 @@ def _predict(experiment: Experiment, rows: Floats, labels: Strings, fold: Fold) 
     return np.asarray(model.fit(rows[training], labels[training]).predict(rows[test]))
 
 
-def _result(experiment: Experiment, by_patient: bool, truth: Strings, predicted: Strings) -> Result:
+def _result(experiment: Experiment, protocol: str, truth: Strings, predicted: Strings) -> Result:
     agreement = [np.mean((truth == name) == (predicted == name)) for name in CLASSES]
     scores = {"one against rest": 100 * float(np.mean(agreement))}
-    if not by_patient:
+    if protocol == BY_BEAT:
         scores["paper's"] = experiment.paper_one_against_rest
     return Result(
         experiment.name,
-        f"ten folds of {'patients' if by_patient else 'beats'}",
-        unseen_patients=by_patient,
+        protocol,
+        unseen_patients=protocol == BY_PATIENT,
         scored=len(truth),
         accuracy=accuracy(truth, predicted),
-        paper_accuracy=None if by_patient else experiment.paper_accuracy,
+        paper_accuracy=experiment.paper_accuracy if protocol == BY_BEAT else None,
         f1=f1_by_class(truth, predicted, CLASSES),
         other_scores=scores,
     )
+
+
+def _spread_table(*samples: tuple[Beats, Floats]) -> Table:
+    """How alike a class's beats are hints at how many patients they came from."""
+
+    def spread(beats: Beats, rows: Floats, symbol: str) -> float:
+        singular_values = rows.reshape(len(rows), EEMD_MODES, -1)[beats.symbols == symbol, 3, 0]
+        return float(iqr(singular_values) / np.median(singular_values))
+
+    table = [
+        (symbol, paper_iqr / paper_median, *(spread(*sample, symbol) for sample in samples))
+        for symbol, (paper_median, paper_iqr) in PAPER_FOURTH_MODE.items()
+    ]
+    header = ["class", "paper", "random draw", "first beats"]
+    return Table("The fourth mode's singular value: interquartile range over median", header, table)
