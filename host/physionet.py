@@ -52,59 +52,61 @@ def database_dir(
     database: str, records: Sequence[str], data_dir: Path | None = None, progress: Progress = silent
 ) -> Path:
     """A folder that holds all these records: the user's if it does, else the cache, filled."""
-    file_names = [name for record in records for name in _file_names(database, record)]
+    file_names = _file_names(database, *records)
     if database == CHALLENGE:
         file_names.append(CHALLENGE_LABELS)
-    cached = cache_dir() / "data" / database
-    for folder in (*_user_folders(database, data_dir), cached):
-        if folder.is_dir() and all((folder / name).is_file() for name in file_names):
-            return folder
+    folders = _folders(database, data_dir)
+    if folder := _first_holding(folders, file_names):
+        return folder
 
     from .download import download
 
-    download(database, [n for n in file_names if not (cached / n).is_file()], cached, progress)
-    return cached
+    cache = folders[-1]
+    download(database, [n for n in file_names if not (cache / n).is_file()], cache, progress)
+    return cache
 
 
 def record_headers(
     database: str, records: Sequence[str], data_dir: Path | None, progress: Progress
 ) -> dict[str, Path]:
     """Each record's header file. Only what the user's folder lacks is downloaded."""
-    folders = {
-        record: folder
-        for folder in reversed(_user_folders(database, data_dir))
-        for record in records
-        if all((folder / name).is_file() for name in _file_names(database, record))
-    }
-    if missing := [record for record in records if record not in folders]:
-        folders |= dict.fromkeys(missing, database_dir(database, missing, data_dir, progress))
-    return {record: folders[record] / f"{record}.hea" for record in records}
+    places = records_at_hand(database, records, data_dir)
+    if missing := [record for record in records if record not in places]:
+        places |= dict.fromkeys(missing, database_dir(database, missing, data_dir, progress))
+    return {record: places[record] / f"{record}.hea" for record in records}
 
 
-def records_at_hand(database: str, records: Sequence[str], data_dir: Path | None) -> list[str]:
-    """Those of the records that need no download."""
-    folders = (*_user_folders(database, data_dir), cache_dir() / "data" / database)
+def records_at_hand(
+    database: str, records: Sequence[str], data_dir: Path | None
+) -> dict[str, Path]:
+    """The folder of each record that needs no download."""
+    folders = _folders(database, data_dir)
+    places = {record: _first_holding(folders, _file_names(database, record)) for record in records}
+    return {record: folder for record, folder in places.items() if folder}
+
+
+def _file_names(database: str, *records: str) -> list[str]:
+    suffixes = ("hea", "mat") if database == CHALLENGE else ("hea", "dat", "atr")
     return [
-        record
+        f"{record}.{suffix}"
         for record in records
-        if any(all((f / name).is_file() for name in _file_names(database, record)) for f in folders)
+        for suffix in suffixes
+        if suffix != "atr" or record not in NOISE_RECORDS
     ]
 
 
-def _file_names(database: str, record: str) -> tuple[str, ...]:
-    if database == CHALLENGE:
-        return f"{record}.hea", f"{record}.mat"
-    if record in NOISE_RECORDS:
-        return f"{record}.hea", f"{record}.dat"
-    return f"{record}.hea", f"{record}.dat", f"{record}.atr"
+def _first_holding(folders: Sequence[Path], file_names: Sequence[str]) -> Path | None:
+    return next((f for f in folders if all((f / name).is_file() for name in file_names)), None)
 
 
-def _user_folders(database: str, data_dir: Path | None) -> tuple[Path, ...]:
+def _folders(database: str, data_dir: Path | None) -> list[Path]:
+    """Where a database may be, in order. The last is in the cache."""
+    cache = cache_dir() / "data" / database
     named = data_dir or os.environ.get("BEATFOREST_DATA")
     if not named:
-        return ()
+        return [cache]
     root = Path(named).expanduser().absolute()
     if data_dir and not root.is_dir():
         raise BeatforestError(f"{data_dir} is not a folder. Name the one that holds {database}/.")
     # The second is what a recursive wget leaves; the third is a database's own folder.
-    return root / database, root / database / "1.0.0", root
+    return [root / database, root / database / "1.0.0", root, cache]

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Compiles the portable C with warnings as errors: for this machine, for a Cortex-M0, and for the
-# AVR, whose int has 16 bits. The ports get the same flags whenever PlatformIO builds them.
+# AVR, whose int has 16 bits. The ports need PlatformIO, so the tests hold them to the same.
 set -eu
 
 scratch=$(mktemp -d)

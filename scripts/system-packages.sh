@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs the Debian packages that a make target needs and this machine lacks. Where it cannot,
-# it names them and succeeds all the same: the demo does without, and the tests say what is missing.
+# it names them and succeeds all the same: the demo does without, and the tests that need them skip.
+# With REQUIRE_PACKAGES=1 it fails instead.
 #
 # Usage: system-packages.sh GROUP...
 set -eu
@@ -73,11 +74,14 @@ can_install() {
 }
 
 install() {
-    echo "Installing system packages: $*"
+    echo "Installing system packages (this may take minutes): $*"
+    log=$(mktemp)
+    trap 'rm -f "$log"' EXIT
     # One unreachable source fails the update, though the others may have all that we need.
     as_root apt-get update -qq || true
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        -o Dpkg::Use-Pty=0 -o DPkg::Lock::Timeout=300 "$@" >/dev/null
+        -o Dpkg::Use-Pty=0 -o DPkg::Lock::Timeout=300 "$@" >"$log" 2>&1 ||
+        { tail "$log" >&2; return 1; }
 }
 
 missing=$(for group in "$@"; do missing_for "$group"; done | sort -u | xargs)
@@ -89,3 +93,4 @@ if can_install && install $missing; then
 fi
 echo "warning: these packages are missing and could not be installed: $missing" >&2
 echo "On Debian or Ubuntu, as root: apt-get install $missing" >&2
+[ "${REQUIRE_PACKAGES:-}" != 1 ]

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 SHARED_DIR = Path(__file__).resolve().parents[2] / "shared"
+DATABASES = ("mitdb", "svdb", "nstdb", "challenge-2017")
 COMMAND_TIMEOUT_S = 900
 
 settings.register_profile(
@@ -53,8 +54,8 @@ def shared_dir():
 def data_dir():
     """The folder that holds mitdb/ and the other PhysioNet databases."""
     folder = os.environ.get("BEATFOREST_DATA")
-    if not folder or not Path(folder, "mitdb").is_dir():
-        _missing("BEATFOREST_DATA does not name a folder that holds mitdb/")
+    if not folder or not all(Path(folder, name).is_dir() for name in DATABASES):
+        _missing(f"BEATFOREST_DATA does not name a folder that holds {', '.join(DATABASES)}")
     return Path(folder).absolute()
 
 

@@ -25,6 +25,10 @@ trees = 3
 """
 
 
+@pytest.mark.skipif(
+    not (shutil.which("arm-none-eabi-gcc") and shutil.which("qemu-system-arm")),
+    reason="needs the Arm compiler and QEMU",
+)
 def test_with_no_data_and_a_silent_mirror_it_compares_a_synthetic_signal(run_cli, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         mirror = {
