@@ -42,5 +42,6 @@ def measure_cached(
 
     beats = measure_beats(samples, feature_names, positions)
     with suppress(BeatforestError, OSError), replacing(path) as scratch, scratch.open("wb") as out:
-        np.savez(out, **dict(vars(beats), features=beats.features.astype(np.int16)))
+        columns = dict(vars(beats), features=beats.features.astype(np.int16))
+        np.savez(out, **columns)
     return beats
