@@ -22,9 +22,6 @@ from .boards import Board
 from .images import measure_elf
 from .platformio import run_platformio
 
-# The linker cannot know the stack. The tests hold each board's measured peak below this.
-STACK_RESERVE_BYTES = 384
-
 _PROJECT_FOLDERS = ("platform", "flashing", "ports")
 _OVERFLOW = re.compile(r"region .(FLASH|RAM). overflowed by (\d+)")
 _TOO_LARGE = re.compile(r"program size \((\d+) bytes\) is greater")
@@ -64,6 +61,11 @@ def missing_build_tools(board: Board) -> list[str]:
     if _is_avr(board) and find_arduino_core() is None:
         missing.append("the Arduino AVR core")
     return missing
+
+
+def stack_reserve_bytes(board: Board) -> int:
+    """The linker cannot know the stack. The tests hold each board's measured peak below this."""
+    return 320 if _is_avr(board) else 1024
 
 
 def check_can_build(board: Board, model: Model, backend: str) -> None:
@@ -121,6 +123,11 @@ def _build(board: Board, sources: Mapping[str, bytes], progress: Progress) -> Fi
     for name in _PROJECT_FOLDERS:
         files |= _read_folder(PROJECT_DIR / name, name)
     project_dir = cache_dir() / "firmware" / f"{board.name}-{_digest(board, files)}"
+    if "$" in str(project_dir):
+        raise BeatforestError(
+            f"PlatformIO cannot build in {project_dir.parent}, as it reads $ as a variable. "
+            "Set BEATFOREST_CACHE to another folder."
+        )
     build_dir = project_dir / ".pio" / "build" / board.name
     finished = build_dir / "finished"
     try:
@@ -196,10 +203,10 @@ def _describe(board: Board, project_dir: Path, build_dir: Path) -> Firmware:
 def _check_fit(board: Board, flash_bytes: int, static_ram_bytes: int) -> None:
     for memory, needed, available in (
         ("flash", flash_bytes, board.flash_bytes),
-        ("RAM with its stack", static_ram_bytes + STACK_RESERVE_BYTES, board.ram_bytes),
+        ("RAM with its stack", static_ram_bytes + stack_reserve_bytes(board), board.ram_bytes),
     ):
         if needed > available:
             raise BeatforestError(
                 f"the firmware needs {needed:,} bytes of {memory}, and {board.name} has "
-                f"{available:,}. Use a smaller model (train --max-flash), or a larger board."
+                f"{available:,}. Use the packed back end, a smaller model or a larger board."
             )

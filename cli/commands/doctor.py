@@ -22,7 +22,7 @@ def run(data: options.DataDir = None, json: options.Json = False) -> None:
     for group, members in groupby(checks, lambda check: check.group):
         out.print(group, style="bold")
         for check in members:
-            verdict, style = ("ok", "green") if check.ok else ("missing", "yellow")
+            verdict, style = ("ok", "green") if check.ok else ("not ok", "yellow")
             out.print(f"  {verdict:<8}", style=style, end="")
             out.print(f"{check.name:<{width}}  {check.detail}")
             if check.remedy:

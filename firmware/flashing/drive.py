@@ -28,10 +28,13 @@ def read_drive(folder: Path) -> Drive | None:
     """The drive mounted at this folder, or None if it is not a probe's."""
     for name in _ID_FILES:
         try:
-            match = _ID_PATTERN.search((folder / name).read_bytes())
+            content = (folder / name).read_bytes()
         except OSError:
             continue
-        if match:
+        # Plugged in with reset held, DAPLink offers a drive for replacing its own firmware.
+        if b"Mode: Bootloader" in content:
+            return None
+        if match := _ID_PATTERN.search(content):
             return Drive(folder, match[1].decode().upper())
     return None
 

@@ -56,16 +56,16 @@ def run_emulator(
     if board.target != "simavr" and (real_time or analog or trace):
         raise BeatforestError(f"the emulator of {board.name} has no ADC or clock. Use --board uno.")
     with tempfile.TemporaryDirectory(prefix="beatforest-") as folder:
-        flash_file = Path(folder, "flash.bin")
+        scratch_dir = Path(folder)
         if board.target == "native":
             command = [_native_program(image)]
         else:
-            flash_file.write_bytes(read_flash(board, image) if image else b"")
+            flash = read_flash(board, image) if image else b""
             if board.target == "qemu":
-                command = qemu_command(board, flash_file if image else None, qemu_options)
+                command = qemu_command(board, flash, scratch_dir, qemu_options)
             else:
-                command = simavr_command(flash_file, real_time, analog, trace)
-        with serve(command, Path(folder)) as url:
+                command = simavr_command(flash, scratch_dir, real_time, analog, trace)
+        with serve(command, scratch_dir) as url:
             yield Emulator(url, board.target)
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...host.errors import BeatforestError
+from .supervisor import FAILED
 
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")
 
@@ -35,7 +36,7 @@ def serve(command: Sequence[str], scratch_dir: Path) -> Iterator[str]:
             yield f"socket://127.0.0.1:{port}"
         except BeatforestError as error:
             # A link that fails because the emulator has stopped should say why that did.
-            if supervisor.poll():
+            if FAILED in log_path.read_text(errors="replace"):
                 raise _stopped(command, log_path) from error
             raise
         finally:
@@ -45,7 +46,7 @@ def serve(command: Sequence[str], scratch_dir: Path) -> Iterator[str]:
 
 
 def _stopped(command: Sequence[str], log_path: Path) -> BeatforestError:
-    lines = log_path.read_text(errors="replace").strip().splitlines()
+    lines = log_path.read_text(errors="replace").replace(FAILED, "").strip().splitlines()
     reason = f": {lines[0]}" if lines else ""
     return BeatforestError(
         f"{Path(command[0]).name} stopped{reason}. Check that the image is for this board."

@@ -23,13 +23,15 @@ class AnalogInput:
 
 
 def simavr_command(
-    flash_file: Path, real_time: bool, analog: AnalogInput | None, trace: Path | None
+    flash: bytes, scratch_dir: Path, real_time: bool, analog: AnalogInput | None, trace: Path | None
 ) -> list[str]:
+    flash_file = scratch_dir / "flash.bin"
+    flash_file.write_bytes(flash)
     command = [str(_build_bridge())]
     if real_time:
         command.append("-r")
     if analog:
-        analog_file = flash_file.with_name("analog.bin")
+        analog_file = scratch_dir / "analog.bin"
         pairs = np.column_stack([np.clip(analog.counts, 0, 4095) // 4, analog.lead_off])
         analog_file.write_bytes(pairs.astype(np.uint16).tobytes())
         command += ["-a", str(analog_file)]

@@ -5,6 +5,7 @@ emulator. However they go, even killed, its standard input closes. It needs only
 library, and so starts at once.
 """
 
+import ctypes
 import os
 import signal
 import socket
@@ -18,6 +19,8 @@ CHUNK_BYTES = 65536
 # Emulators write a byte at a time. A short wait gathers a frame, and spares the host many reads.
 GATHER_S = 0.0002
 GRACE_S = 2
+FAILED = "the emulator failed"  # the last line on standard error, before the port closes
+PR_SET_PDEATHSIG = 1
 
 
 class Cable:
@@ -53,13 +56,23 @@ def stop_when_told(emulator: "subprocess.Popen[bytes]") -> None:
     emulator.kill()
 
 
-def main(command: list[str]) -> int:
+def die_with_parent() -> None:
+    """In case this process is itself killed. Only Linux offers it."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def main(command: list[str]) -> None:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         try:
-            emulator = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            emulator = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                preexec_fn=die_with_parent if sys.platform == "linux" else None,
+            )
         except OSError as error:
             print(error.strerror, file=sys.stderr)
-            return 1
+            return
         signal.signal(signal.SIGTERM, lambda *_: emulator.kill())
         assert emulator.stdin is not None and emulator.stdout is not None
         cable = Cable(emulator.stdin.fileno(), emulator.stdout.fileno())
@@ -68,8 +81,9 @@ def main(command: list[str]) -> int:
         with suppress(OSError):
             print(listener.getsockname()[1], flush=True)
         cable.carry_output()
-        return 1 if emulator.wait() else 0
+        if emulator.wait():
+            print(f"\n{FAILED}", file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    main(sys.argv[1:])

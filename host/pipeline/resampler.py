@@ -15,10 +15,8 @@ _INPUT_TICKS = 150
 _LOBES = 4
 _STEPS_PER_LOBE = 16
 _STEPS = _LOBES * _STEPS_PER_LOBE
-_WINDOW = np.kaiser(2 * _STEPS + 1, 4.0)[_STEPS:]
-_KERNEL = np.rint(4096 * _WINDOW * np.sinc(np.arange(_STEPS + 1) / _STEPS_PER_LOBE)).astype(
-    np.int64
-)
+_SINC = np.sinc(np.arange(_STEPS + 1) / _STEPS_PER_LOBE)
+_KERNEL = np.rint(4096 * _SINC * np.kaiser(2 * _STEPS + 1, 4.0)[_STEPS:]).astype(np.int64)
 _BLOCK_SAMPLES = 2**14  # bounds the memory that one push takes
 
 

@@ -16,6 +16,7 @@ from beatforest.hil.link import open_link
 from beatforest.hil.live import sample_live
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
+from beatforest.host.pipeline.resampler import Resampler
 
 UNO = BOARDS["uno"]
 SAMPLE = np.dtype([("value", "<i2"), ("lead_off", "?"), ("lost_before", "u1")])
@@ -73,6 +74,18 @@ def test_the_stack_mark_sees_a_deep_call(probe):
     with probe() as port:
         port.write(b"s")
         assert 500 < int.from_bytes(port.read(2), "little") < 580
+
+
+@pytest.mark.parametrize("rate_hz", [100, 1000])
+def test_the_resampler_is_exact_where_int_has_16_bits(probe, rate_hz):
+    noise = np.random.default_rng(0).integers(-32768, 32768, 300).astype("<i2")
+    outputs = b""
+    with probe() as port:
+        port.write(b"r" + rate_hz.to_bytes(2, "little"))
+        for sample in noise:
+            port.write(sample.tobytes())
+            outputs += port.read(2 * port.read(1)[0])
+    assert np.frombuffer(outputs, "<i2").tolist() == Resampler(rate_hz).push(noise).tolist()
 
 
 @contextmanager

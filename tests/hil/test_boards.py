@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 import pytest
+from elftools.elf.elffile import ELFFile
 
 from beatforest.firmware import PROJECT_DIR
 from beatforest.hil.boards import BAUD, BOARDS, get_board
-from beatforest.hil.build import STACK_RESERVE_BYTES, build_firmware
+from beatforest.hil.build import build_firmware, stack_reserve_bytes
 from beatforest.hil.device import connect
 from beatforest.hil.targets import open_target
 from beatforest.host import load_model
@@ -45,14 +46,14 @@ def test_a_board_agrees_on_extremes_and_stays_within_its_stack(name):
     (result,), identity = compare(name, [[ecg, noise, 2**32 - 7000, ecg, square]])
     assert (identity.board, result.mismatches) == (name, 0)
     assert result.beats > 50
-    assert name == "native" or 50 < identity.stack_peak_bytes < STACK_RESERVE_BYTES
+    assert name == "native" or 50 < identity.stack_peak_bytes < stack_reserve_bytes(BOARDS[name])
 
 
 def test_the_papers_model_also_runs_where_int_has_16_bits():
     (result,), identity = compare("uno", [[simulate(30, seed=3).samples]], "paper")
     assert result.mismatches == 0
     assert result.beats > 25
-    assert identity.stack_peak_bytes < STACK_RESERVE_BYTES
+    assert identity.stack_peak_bytes < stack_reserve_bytes(BOARDS["uno"])
 
 
 @pytest.mark.parametrize("name", BOARDS)
@@ -66,15 +67,17 @@ def test_the_unos_whole_image_fits_beside_its_bootloader():
     firmware = build_firmware(BOARDS["uno"], load_model())
     assert firmware.flash_bytes == firmware.image.with_suffix(".bin").stat().st_size
     assert firmware.flash_bytes <= 32 * 1024 - 512
-    assert firmware.ram_bytes + STACK_RESERVE_BYTES <= 2048
+    assert firmware.ram_bytes + stack_reserve_bytes(BOARDS["uno"]) <= 2048
 
 
 @pytest.mark.parametrize("name", CHIPS)
 def test_the_resampler_costs_nothing_unless_used(name):
     firmware = build_firmware(BOARDS[name], load_model())
     assert (firmware.library_dir / "src" / "bf_resampler.c").is_file()
-    assert b"bf_push" in firmware.elf.read_bytes()
-    assert b"bf_resampler" not in firmware.elf.read_bytes()
+    with firmware.elf.open("rb") as file:
+        symbols = ELFFile(file).get_section_by_name(".symtab")
+        assert symbols.get_symbol_by_name("bf_push")
+        assert not symbols.get_symbol_by_name("bf_resampler_push")
 
 
 @pytest.mark.parametrize("name", [name for name in BOARDS if BOARDS[name].target == "qemu"])

@@ -51,6 +51,12 @@ def test_two_builds_at_once_in_an_awkward_folder_compile_once(tmp_path, monkeypa
         assert identify(emulator.url).model_hash == load_model().hash
 
 
+def test_a_folder_that_platformio_would_misread_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setenv("BEATFOREST_CACHE", str(tmp_path / "$money"))
+    with pytest.raises(BeatforestError, match="Set BEATFOREST_CACHE"):
+        build_firmware(MICROBIT, load_model())
+
+
 def test_an_edited_library_gives_another_image(tmp_path):
     header = export_library(load_model(), tmp_path, with_hil=True) / "src" / "bf_model.h"
     header.write_text(header.read_text().replace(f'"{load_model().hash}"', '"0123456789abcdef"'))
@@ -63,7 +69,7 @@ def test_an_edited_library_gives_another_image(tmp_path):
     ("name", "declaration", "message"),
     [
         ("microbit", "const uint8_t big[300000] = {1};", r"30\d,\d+ bytes of flash.* 262,144"),
-        ("microbit", "uint8_t big[20000];", r"21,\d+ bytes of RAM.* 16,384"),
+        ("microbit", "uint8_t big[20000];", r"22,\d+ bytes of RAM.* 16,384"),
         ("uno", "uint8_t big[1700];", r"2,\d+ bytes of RAM with its stack.* 2,048"),
         (
             "uno",

@@ -52,13 +52,30 @@ def test_no_emulator_outlives_its_owner(name, ending, tmp_path, monkeypatch):
     assert not any(map(is_running, children))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tie a process to its parent")
+def test_qemu_ends_even_if_its_supervisor_is_killed():
+    before = set(psutil.Process().children())
+    with run_emulator(BOARDS["microbit"], firmware("microbit").image):
+        (supervisor,) = set(psutil.Process().children()) - before
+        (qemu,) = supervisor.children()
+        supervisor.kill()
+        assert not is_running(qemu)
+
+
 def test_an_emulator_listens_only_on_loopback_and_serves_one_client_after_another():
     before = set(psutil.Process().children(recursive=True))
     with run_emulator(BOARDS["microbit"], firmware("microbit").image) as emulator:
-        assert identify(emulator.url) == identify(emulator.url)
+        assert [identify(emulator.url).board for _ in range(2)] == ["microbit"] * 2
         started = set(psutil.Process().children(recursive=True)) - before
         assert {c.laddr.ip for child in started for c in child.net_connections()} == {"127.0.0.1"}
     assert not any(child.is_running() for child in started)
+
+
+def test_an_image_larger_than_the_boards_ram_runs(tmp_path):
+    padded = tmp_path / "padded, to 100 KB.bin"
+    padded.write_bytes(firmware("hifive1").elf.with_suffix(".bin").read_bytes().ljust(100_000))
+    with run_emulator(BOARDS["hifive1"], padded) as emulator:
+        assert identify(emulator.url).board == "hifive1"
 
 
 def test_an_emulator_that_stops_says_why():

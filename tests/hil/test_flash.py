@@ -20,6 +20,7 @@ from beatforest.host.errors import BeatforestError
 
 MICROBIT_V1 = {"DETAILS.TXT": "# DAPLink Firmware\r\nUnique ID: 9901000051864e45\r\n"}
 MICROBIT_V2 = {"DETAILS.TXT": "# DAPLink Firmware\r\nUnique ID: 9904360251864e45\r\n"}
+MAINTENANCE = {"DETAILS.TXT": "Unique ID: 9900000051864e45\r\nDaplink Mode: Bootloader\r\n"}
 NUCLEO_F401RE = {"MBED.HTM": '<meta content="0; url=/device/?code=07200221076061193824F764"/>'}
 NUCLEO_F411RE = {"MBED.HTM": '<meta content="0; url=/device/?code=07400221076061193824F764"/>'}
 
@@ -92,6 +93,7 @@ def test_the_image_copied_to_a_drive_runs_and_is_not_claimed_as_checked(run_cli,
         ("microbit", MICROBIT_V2, r"another board or revision \(id 9904\)"),
         ("nucleo_f401re", NUCLEO_F411RE, r"another board or revision \(id 0740\)"),
         ("nucleo_f401re", MICROBIT_V1, r"another board or revision \(id 9901\)"),
+        ("microbit", MAINTENANCE, "not a board's USB drive"),
         ("microbit", {"holiday.txt": "Unique ID: 9900"}, "not a board's USB drive"),
     ],
 )
@@ -111,13 +113,14 @@ def test_a_method_that_the_board_lacks_is_refused(tmp_path, name, method, messag
         flash(BOARDS[name], load_model(), upload_port=str(tmp_path), method=method)
 
 
-@pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1"])
-def test_openocd_reads_its_script_as_far_as_opening_the_probe(name, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "cpu"),
+    [("microbit", "nrf51.cpu"), ("nucleo_f401re", "stm32f4x.cpu"), ("hifive1", "riscv.cpu")],
+)
+def test_openocd_reads_its_script_as_far_as_opening_the_probe(name, cpu, tmp_path):
     """`init` is what opens the probe, and it is replaced so that none is ever touched."""
     stop_at_init = ["-c", "rename init {}; proc init {} { echo [target names]; shutdown }"]
     command = [shutil.which("openocd"), *stop_at_init, *openocd_arguments(BOARDS[name], "A1")]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    assert {"microbit": "nrf51", "nucleo_f401re": "stm32f4x", "hifive1": "riscv"}[
-        name
-    ] + ".cpu" in result.stderr
+    assert cpu in result.stderr.splitlines()

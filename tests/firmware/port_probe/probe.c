@@ -3,11 +3,43 @@
 #include <util/delay.h>
 
 #include "app.h"
+#include "bf_resampler.h"
 #include "port.h"
 
 static void send(uint8_t byte)
 {
     port_serial_write(&byte, 1);
+}
+
+static void send_word(uint16_t word)
+{
+    send((uint8_t)word);
+    send((uint8_t)(word >> 8));
+}
+
+static uint16_t await_word(void)
+{
+    uint8_t low, high;
+
+    while (!port_serial_read(&low)) {
+    }
+    while (!port_serial_read(&high)) {
+    }
+    return (uint16_t)((uint16_t)high << 8 | low);
+}
+
+/* A rate, then 300 samples, each answered with its count of outputs and those. */
+static void resample(void)
+{
+    static bf_resampler resampler;
+    int16_t outputs[BF_RESAMPLER_MAX_OUTPUTS];
+
+    bf_resampler_init(&resampler, await_word());
+    for (unsigned i = 0; i < 300; i++) {
+        const uint8_t count = bf_resampler_push(&resampler, (int16_t)await_word(), outputs);
+        send(count);
+        port_serial_write((const uint8_t *)outputs, count * sizeof outputs[0]);
+    }
 }
 
 static void send_count_of_waiting_bytes(void)
@@ -27,8 +59,7 @@ static void send_samples(uint8_t count)
 
     while (count > 0) {
         if (port_adc_read(&sample)) {
-            send((uint8_t)sample.value);
-            send((uint8_t)(sample.value >> 8));
+            send_word((uint16_t)sample.value);
             send(sample.lead_off);
             send(sample.lost_before);
             count--;
@@ -69,9 +100,9 @@ static void obey(uint8_t command)
         send_samples(17);
     } else if (command == 's') { /* stack */
         use_500_bytes_of_stack();
-        const uint16_t peak = port_stack_peak_bytes();
-        send((uint8_t)peak);
-        send((uint8_t)(peak >> 8));
+        send_word(port_stack_peak_bytes());
+    } else if (command == 'r') {
+        resample();
     } else if (command == '?') {
         send('!');
     }
