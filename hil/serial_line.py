@@ -75,6 +75,8 @@ def _why_not_open(url: str, error: Exception) -> str:
         )
     if number in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in text:
         return f"there is no port {url}. Plug the board in; `beatforest doctor` lists the ports."
+    if isinstance(error.__context__, ConnectionRefusedError):
+        return f"nothing listens at {url}. Start the emulator or the serial server there."
     return (
         f"cannot open {url} as a serial port ({text.rpartition(f'{url}: ')[2]}). Give a port "
         "such as /dev/ttyACM0 or COM3, or a URL such as socket://127.0.0.1:4000"

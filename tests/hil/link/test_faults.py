@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 from dataclasses import replace
@@ -161,6 +162,12 @@ def test_what_is_not_a_port_is_named_and_not_written_to(tmp_path, port, words):
     with pytest.raises(LinkError, match=words):
         identify(str(tmp_path / port))
     assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_a_url_where_nothing_listens_is_named():
+    with socket.socket() as reserved, pytest.raises(LinkError, match="nothing listens"):
+        reserved.bind(("127.0.0.1", 0))
+        identify(f"socket://127.0.0.1:{reserved.getsockname()[1]}")
 
 
 @pytest.mark.parametrize("url", ["nonsense://x", "socket://127.0.0.1", "socket://127.0.0.1:x", ""])

@@ -99,7 +99,7 @@ def test_another_model_is_refused_with_the_command_that_flashes_the_right_one(
 
 def test_an_image_without_the_protocol_is_an_error(model):
     with (
-        open_target(get_board("native"), model, image=Path(shutil.which("true"))) as target,
+        open_target(get_board("native"), model, image=Path(shutil.which("cat"))) as target,
         pytest.raises(BeatforestError, match=r"does not answer.*bf_hil_receive"),
     ):
         run_hil(target, model, find_records(["synthetic"]))
