@@ -77,7 +77,7 @@ def _listen(link: Link) -> Iterator[Update]:
         if isinstance(reply, Result) and reply.number != last_number:
             lost_results += (reply.number - last_number - 1) % 256
             last_number = reply.number
-            results.append(reply.content)
+            results.append(reply.beat)
         elif isinstance(reply, Trace):
             skipped = (reply.sample - next_sample) % SAMPLE_INDEX_MODULUS
             if skipped >= SAMPLE_INDEX_MODULUS // 2:

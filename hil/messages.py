@@ -70,7 +70,7 @@ class Status:
 @dataclass(frozen=True)
 class Result:
     number: int  # modulo 256
-    content: Beat
+    beat: Beat
 
 
 @dataclass(frozen=True)

@@ -48,13 +48,13 @@ class _Sent:
 
 
 class Transfer:
-    """One session. Each method returns when the board is done and all its results are here."""
+    """The pipeline on a board, with Stream's methods. Each returns when the board is done."""
 
     def __init__(
         self, link: Link, identity: Identity, on_advance: Callable[[int], None] = lambda _: None
     ) -> None:
-        self.results: list[Beat] = []
         self.status = link.start(Mode.STREAM)
+        self.results: list[Beat] = []
         self.setbacks = 0
         self._link = link
         self._on_advance = on_advance
@@ -65,10 +65,11 @@ class Transfer:
         self._in_flight: deque[_Sent] = deque()
         self._taken = 0  # steps that the board has confirmed
         self._cursor = 0  # the next step to send
+        self._received = 0  # results
         self._poll_is_due = False
 
-    def push(self, samples: Samples) -> None:
-        self._deliver(Request.SAMPLES, len(samples), PackedSamples(samples).cut)
+    def push(self, samples: Samples) -> list[Beat]:
+        return self._deliver(Request.SAMPLES, len(samples), PackedSamples(samples).cut)
 
     def gap(self, missing_samples: int) -> None:
         while missing_samples > _MAX_GAP_SAMPLES:
@@ -77,24 +78,27 @@ class Transfer:
         body = missing_samples.to_bytes(4, "little")
         self._deliver(Request.GAP, 1, lambda *_: (body, 1))
 
-    def flush(self) -> None:
-        self._deliver(Request.FLUSH, 1, lambda *_: (b"", 1))
+    def flush(self) -> list[Beat]:
+        return self._deliver(Request.FLUSH, 1, lambda *_: (b"", 1))
 
-    def _deliver(self, request: Request, steps: int, cut: Cutter) -> None:
+    def _deliver(self, request: Request, steps: int, cut: Cutter) -> list[Beat]:
         start, end = self._taken, self._taken + steps
+        beats: list[Beat] = []
         wait_s = self._patience_s
         advanced_at = heard_at = time.monotonic()
         while self._taken < end or self._results_are_missing():
             self._fill_window(request, start, end, cut)
-            before = self._taken, len(self.results)
+            before = self._taken, self._received
             reply = self._link.receive(wait_s)
             if isinstance(reply, Status):
                 self._take_status(reply, end)
-            elif isinstance(reply, Result) and reply.number == len(self.results) % 256:
-                self.results.append(reply.content)
+            elif isinstance(reply, Result) and reply.number == self._received % 256:
+                beats.append(reply.beat)
+                self.results.append(reply.beat)
+                self._received += 1
 
             now = time.monotonic()
-            if (self._taken, len(self.results)) != before:
+            if (self._taken, self._received) != before:
                 advanced_at = now
             elif now - advanced_at > GIVE_UP_S:
                 raise self._link.hung() if now - heard_at > GIVE_UP_S / 2 else self._stuck()
@@ -104,6 +108,7 @@ class Transfer:
                 # Whatever was lost, the answer to a poll shows it.
                 self._poll()
                 wait_s = min(2 * wait_s, max(self._patience_s, GIVE_UP_S / 10))
+        return beats
 
     def _fill_window(self, request: Request, start: int, end: int, cut: Cutter) -> None:
         if self._poll_is_due or (self._cursor == end and not self._in_flight):
@@ -131,7 +136,7 @@ class Transfer:
         self._send(ticket, self._frame(Request.POLL, ticket, b""))
 
     def _frame(self, request: Request, ticket: int, body: bytes) -> bytes:
-        return encode_frame(encode_request(request, ticket, self._cursor, len(self.results), body))
+        return encode_frame(encode_request(request, ticket, self._cursor, self._received, body))
 
     def _send(self, ticket: int, frame: bytes) -> None:
         self._in_flight.append(_Sent(ticket, len(frame), self._cursor, self.setbacks))
@@ -142,7 +147,7 @@ class Transfer:
 
     def _results_are_missing(self) -> bool:
         """Results may also be ahead of the last status, which is no loss."""
-        return 0 < (self.status.results_made - len(self.results)) % 256 <= 128
+        return 0 < (self.status.results_made - self._received) % 256 <= 128
 
     def _take_status(self, status: Status, end: int) -> None:
         if all(sent.ticket != status.ticket for sent in self._in_flight):

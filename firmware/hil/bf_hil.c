@@ -12,7 +12,8 @@ enum {
     SAMPLES = 0x03,
     GAP = 0x04,
     FLUSH = 0x05,
-    POLL = 0x06
+    POLL = 0x06,
+    ASSESS = 0x07
 };
 
 enum {
@@ -59,7 +60,7 @@ static bf_beat *next_beat(bf_hil *hil)
 
 static void publish(bf_hil *hil)
 {
-    bf_hil_send_result(hil, hil->results_made++);
+    bf_hil_send_beat(hil, hil->results_made++);
     if (hil->mode == MODE_LIVE) {
         hil->results_confirmed = hil->results_made; /* a heart does not wait for the host */
     }
@@ -127,7 +128,7 @@ static void confirm_results(bf_hil *hil, uint8_t received)
 static void resend_results(bf_hil *hil)
 {
     for (uint8_t number = hil->results_confirmed; number != hil->results_made; number++) {
-        bf_hil_send_result(hil, number);
+        bf_hil_send_beat(hil, number);
     }
 }
 
@@ -162,7 +163,7 @@ static void serve(bf_hil *hil, const uint8_t *request, uint8_t length)
         return;
     }
     /* Never answer a reply: a line that echoes would keep us talking for ever. */
-    if (type < START || type > POLL || length < BODY_AT) {
+    if (type < START || type > ASSESS || length < BODY_AT) {
         return;
     }
     if (type == START && length > BODY_AT) {
@@ -171,11 +172,23 @@ static void serve(bf_hil *hil, const uint8_t *request, uint8_t length)
         confirm_results(hil, request[RECEIVED_AT]);
         if (type == POLL) {
             resend_results(hil);
+        } else if (type == ASSESS) {
+            bf_hil_send_rhythm(hil);
         } else if (get_u16(request + POSITION_AT) == (uint16_t)hil->position) {
             take_steps(hil, type, request + BODY_AT, (uint8_t)(length - BODY_AT));
         }
     }
     bf_hil_send_status(hil, request[TICKET_AT]);
+}
+
+static void report_live(bf_hil *hil, int16_t sample)
+{
+#ifdef BF_USES_RHYTHM
+    if (hil->position % BF_RHYTHM_STEP_SAMPLES == 0) {
+        bf_hil_send_rhythm(hil);
+    }
+#endif
+    bf_hil_send_trace(hil, sample);
 }
 
 void bf_hil_init(bf_hil *hil, bf_state *state, const bf_hil_board *board)
@@ -200,7 +213,7 @@ void bf_hil_live_sample(bf_hil *hil, int16_t sample)
 {
     if (hil->mode == MODE_LIVE) {
         push(hil, sample);
-        bf_hil_send_trace(hil, sample);
+        report_live(hil, sample);
     }
 }
 
@@ -212,6 +225,6 @@ void bf_hil_live_gap(bf_hil *hil, uint32_t missing_samples)
         bf_gap(hil->state, missing_samples);
         (void)flush(hil);
         hil->position += missing_samples;
-        bf_hil_send_trace(hil, 0);
+        report_live(hil, 0);
     }
 }

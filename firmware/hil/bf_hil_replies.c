@@ -4,6 +4,7 @@ enum {
     IDENTITY = 0x81,
     STATUS = 0x82,
     BEAT = 0x83,
+    RHYTHM = 0x84,
     TRACE = 0x85
 };
 
@@ -11,6 +12,17 @@ static void put_vitals(bf_hil *hil)
 {
     bf_hil_put_u8(&hil->writer, (uint8_t)bf_signal_status(hil->state));
     bf_hil_put_u16(&hil->writer, bf_heart_rate_bpm(hil->state));
+}
+
+static void put_votes_and_features(bf_hil_writer *out, const uint16_t *votes,
+                                   const int16_t *features, uint8_t feature_count)
+{
+    for (uint8_t i = 0; i < BF_CLASS_COUNT; i++) {
+        bf_hil_put_u16(out, votes[i]);
+    }
+    for (uint8_t i = 0; i < feature_count; i++) {
+        bf_hil_put_u16(out, (uint16_t)features[i]);
+    }
 }
 
 void bf_hil_send_identity(bf_hil *hil)
@@ -25,7 +37,11 @@ void bf_hil_send_identity(bf_hil *hil)
     bf_hil_put_text(out, hil->board.name);
     bf_hil_put_text(out, BF_MODEL_NAME);
     bf_hil_put_text(out, BF_MODEL_HASH);
-    bf_hil_put_text(out, ""); /* no rhythm model */
+#ifdef BF_USES_RHYTHM
+    bf_hil_put_text(out, BF_RHYTHM_MODEL_HASH);
+#else
+    bf_hil_put_text(out, "");
+#endif
     bf_hil_end(out);
 }
 
@@ -42,7 +58,7 @@ void bf_hil_send_status(bf_hil *hil, uint8_t ticket)
     bf_hil_end(out);
 }
 
-void bf_hil_send_result(bf_hil *hil, uint8_t number)
+void bf_hil_send_beat(bf_hil *hil, uint8_t number)
 {
     const bf_beat *beat = &hil->backlog[number % BF_HIL_BACKLOG];
     bf_hil_writer *out = &hil->writer;
@@ -53,13 +69,26 @@ void bf_hil_send_result(bf_hil *hil, uint8_t number)
     bf_hil_put_u8(out, (uint8_t)beat->label);
     bf_hil_put_u8(out, beat->confidence);
     bf_hil_put_u16(out, beat->rr_samples);
-    for (uint8_t i = 0; i < BF_CLASS_COUNT; i++) {
-        bf_hil_put_u16(out, beat->votes[i]);
-    }
-    for (uint8_t i = 0; i < BF_FEATURE_COUNT; i++) {
-        bf_hil_put_u16(out, (uint16_t)beat->features[i]);
-    }
+    put_votes_and_features(out, beat->votes, beat->features, BF_FEATURE_COUNT);
     bf_hil_end(out);
+}
+
+void bf_hil_send_rhythm(bf_hil *hil)
+{
+#ifdef BF_USES_RHYTHM
+    bf_hil_writer *out = &hil->writer;
+    bf_rhythm rhythm;
+
+    bf_rhythm_assess(hil->state, &rhythm);
+    bf_hil_begin(out, RHYTHM);
+    bf_hil_put_u32(out, hil->position);
+    bf_hil_put_u8(out, (uint8_t)rhythm.label);
+    bf_hil_put_u8(out, rhythm.confidence);
+    put_votes_and_features(out, rhythm.votes, rhythm.features, BF_RHYTHM_FEATURE_COUNT);
+    bf_hil_end(out);
+#else
+    (void)hil;
+#endif
 }
 
 void bf_hil_send_trace(bf_hil *hil, int16_t sample)

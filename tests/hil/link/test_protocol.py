@@ -144,10 +144,9 @@ def test_full_scale_noise_and_bytes_that_all_need_escaping_arrive_intact(start_b
 def test_the_position_and_result_counters_wrap(start_board, model, ecg):
     signal = np.tile(ecg, 4)
     with open_link(start_board()) as link:
-        transfer = Transfer(link, link.greet())
-        transfer.push(signal)
-    assert len(signal) > 2**16 and len(transfer.results) > 256
-    assert transfer.results == Stream(model).push(signal)
+        beats = Transfer(link, link.greet()).push(signal)
+    assert len(signal) > 2**16 and len(beats) > 256
+    assert beats == Stream(model).push(signal)
 
 
 def test_a_model_with_every_feature_fits_the_protocol(start_board, model, ecg):
