@@ -115,7 +115,7 @@ def _average(samples: Floats, length: float) -> Floats:
     """A moving average, shorter than its input by the part that would hang over the ends."""
     count = max(1, round(length))
     sums = np.concatenate(([0.0], np.cumsum(samples)))
-    return (sums[count:] - sums[:-count]) / count
+    return np.asarray((sums[count:] - sums[:-count]) / count)
 
 
 def _without_average(samples: Floats, length: float) -> Floats:

@@ -113,7 +113,8 @@ def _recording(path: Path, channel: Channel, doubts: list[str]) -> Recording:
     if unit:
         qrs_mv = measure_channel(channel).qrs_size * MILLIVOLTS[unit]
         if qrs_mv and not _PLAUSIBLE_QRS_MV[0] <= qrs_mv <= _PLAUSIBLE_QRS_MV[1]:
-            doubts = [*doubts, f"in {unit} its beats would be {qrs_mv:.2g} mV, so it is rescaled."]
+            size = f"{float(f'{qrs_mv:.2g}'):g} mV"
+            doubts = [*doubts, f"in {unit} its beats would be {size}, so it is rescaled."]
             unit = ""
     return Recording(
         path=path,

@@ -1,19 +1,21 @@
 """Named variables, as MATLAB, NumPy, HDF5 and JSON files hold them, laid out as tables."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .limits import check_column_count, check_value_count
 from .table import Column, Table
+from .text.values import parse_number
 
 _MIN_SIGNAL_LENGTH = 32  # a shorter array is a setting
 
 
 def tables_from_variables(variables: Mapping[str, object]) -> list[Table]:
     """One table for each length of array, longest first. Scalars and text become its notes."""
-    signals: list[tuple[str, NDArray[np.generic]]] = []
+    signals: list[tuple[str, NDArray[Any]]] = []
     notes: list[str] = []
     name_lists: list[list[str]] = []
     for name, array in _flattened("", variables):
@@ -31,7 +33,7 @@ def tables_from_variables(variables: Mapping[str, object]) -> list[Table]:
     return [Table(tuple(by_length[n]), tuple(notes)) for n in sorted(by_length, reverse=True)]
 
 
-def _flattened(name: str, value: object) -> Iterator[tuple[str, NDArray[np.generic]]]:
+def _flattened(name: str, value: object) -> Iterator[tuple[str, NDArray[Any]]]:
     """The arrays inside structures, cells and records, under dotted names."""
     if isinstance(value, Mapping):
         for key, member in value.items():
@@ -46,10 +48,14 @@ def _flattened(name: str, value: object) -> Iterator[tuple[str, NDArray[np.gener
         yield from _flattened(name, dict(enumerate(array.flat, 1)))
 
 
-def _as_array(value: object) -> NDArray[np.generic]:
+def _as_array(value: object) -> NDArray[Any]:
     if isinstance(value, np.ndarray) and value.dtype.kind != "O":
         return value.squeeze()
     cells = np.array(value, dtype=object).squeeze()
+    if cells.size >= _MIN_SIGNAL_LENGTH and any(isinstance(cell, str) for cell in cells.flat):
+        numbers = np.array([parse_number(str(cell)) for cell in cells.flat], np.float64)
+        if np.isfinite(numbers).mean() > 0.5:
+            return numbers.reshape(cells.shape)
     if all(isinstance(cell, str) for cell in cells.flat):
         return cells.astype(str)
     if all(cell is None or isinstance(cell, int | float | np.number) for cell in cells.flat):
@@ -57,7 +63,7 @@ def _as_array(value: object) -> NDArray[np.generic]:
     return cells
 
 
-def _columns(name: str, array: NDArray[np.generic], name_lists: list[list[str]]) -> list[Column]:
+def _columns(name: str, array: NDArray[Any], name_lists: list[list[str]]) -> list[Column]:
     if array.dtype.kind in "mM":
         return [Column(name, (array - array[0]).ravel() / np.timedelta64(1, "s"), is_clock=True)]
     if array.ndim == 1:

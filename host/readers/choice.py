@@ -6,7 +6,7 @@ from ..waveform import Waveform, measure_waveform
 from .channel import Channel
 from .limits import MAX_RATE_HZ, SLOWEST_CLOCK_HZ
 from .problems import UnreadableError
-from .vocabulary import LEAD_II, OTHER_SENSOR, folded, folded_name, names_an_ecg
+from .vocabulary import ECG, LEAD_II, OTHER_SENSOR, folded, folded_name, names_an_ecg
 
 _LISTED_CHANNELS = 16
 
@@ -16,6 +16,7 @@ def choose_channel(channels: Sequence[Channel], lead: str | None) -> tuple[Chann
     if lead is not None:
         return _asked_for(channels, lead), []
     possible = [c for c in channels if not OTHER_SENSOR.search(folded_name(c.name))]
+    possible = possible or [c for c in channels if ECG.search(folded(c.name))]
     if not possible:
         raise UnreadableError(
             f"is not an ECG: it holds {_listed(channels)}. If one is, choose it with --lead."

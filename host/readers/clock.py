@@ -16,6 +16,8 @@ from .spacing import NO_BREAKS, Breaks, breaks_at
 _CLOCK_PERIODS_S = (3600, 43200, 86400)
 _LEVEL_TICKS = 16  # lateness is judged over this many ticks
 _MIN_TICKS = 3
+_OVERLAP_ROWS = 1 << 14
+_TICKS_A_CHUNK = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,9 @@ def fit_clock(stamps: Floats, is_time_of_day: bool) -> Clock | None:
     """None if the column ticks too seldom to tell a rate."""
     if even := _even_clock(stamps):
         return even
-    stamps = _without_strays(_unwrapped(_without_strays(stamps), is_time_of_day))
-    rows = _tick_rows(stamps)
+    rows, times, breaks = _ticks_and_breaks(stamps, is_time_of_day)
     if len(rows) < _MIN_TICKS:
         return None
-    times = stamps[rows] - stamps[0]
-    breaks = _find_breaks(rows, times)
     whole = ~np.isin(rows, [0, *breaks.rows])  # those rows may be in the middle of a tick
     if whole.sum() >= _MIN_TICKS:
         rows, times = rows[whole], times[whole]
@@ -48,6 +47,29 @@ def fit_clock(stamps: Floats, is_time_of_day: bool) -> Clock | None:
     lateness = times - times.mean() - step * centred
     error = 2 * float(lateness.std()) / (step * float(np.ptp(places)))
     return Clock(step, error, breaks, places, lateness) if step > 0 else None
+
+
+def _ticks_and_breaks(stamps: Floats, is_time_of_day: bool) -> tuple[Ints, Floats, Breaks]:
+    """Works through overlapping chunks and thins their ticks, so that a day's stamps fit."""
+    found: list[tuple[Ints, Floats, Ints, Ints]] = []
+    time_at_start = 0.0
+    for start in range(0, len(stamps), CHUNK_SAMPLES):
+        first = max(0, start - _OVERLAP_ROWS)
+        times = stamps[first : start + CHUNK_SAMPLES + _OVERLAP_ROWS]
+        if _even_clock(times):
+            rows, breaks = np.arange(len(times)), NO_BREAKS
+        else:
+            times = _without_strays(_unwrapped(_without_strays(times), is_time_of_day, first))
+            rows = _tick_rows(times)
+            breaks = _find_breaks(rows, times[rows] - times[0])
+        times = times - times[start - first] + time_at_start
+        time_at_start = times[min(start - first + CHUNK_SAMPLES, len(times) - 1)]
+        rows = rows[(rows + first) // CHUNK_SAMPLES == start // CHUNK_SAMPLES]
+        rows = rows[:: len(rows) // _TICKS_A_CHUNK + 1]
+        own = (breaks.rows + first) // CHUNK_SAMPLES == start // CHUNK_SAMPLES
+        found.append((rows + first, times[rows], breaks.rows[own] + first, breaks.lost[own]))
+    rows, times, break_rows, lost = map(np.concatenate, zip(*found, strict=True))
+    return rows, times, breaks_at(break_rows, lost.astype(np.float64))
 
 
 def _even_clock(stamps: Floats) -> Clock | None:
@@ -77,7 +99,7 @@ def _without_strays(stamps: Floats) -> Floats:
     return mended
 
 
-def _unwrapped(stamps: Floats, is_time_of_day: bool) -> Floats:
+def _unwrapped(stamps: Floats, is_time_of_day: bool, first_row: int) -> Floats:
     """Carries on across midnight, and across a counter's overflow."""
     steps = np.diff(stamps)
     forward = steps[steps > 0]
@@ -92,8 +114,8 @@ def _unwrapped(stamps: Floats, is_time_of_day: bool) -> Floats:
     jitter = 3 * np.quantile(forward, 0.99) + 8 * np.median(forward)
     if (backward := np.flatnonzero((steps < -jitter) & ~is_mended)).size:
         raise UnreadableError(
-            f"has a time column that goes back after {backward[0] + 1:,} samples. Split the file "
-            "there, or give --fs to ignore the times."
+            f"has a time column that goes back after {first_row + backward[0] + 1:,} samples. "
+            "Split the file there, or give --fs to ignore the times."
         )
     return stamps + period * np.concatenate(([0], np.cumsum(is_mended)))
 
@@ -117,6 +139,8 @@ def _tick_rows(stamps: Floats) -> Ints:
 def _find_breaks(rows: Ints, times: Floats) -> Breaks:
     from scipy.ndimage import minimum_filter1d
 
+    if len(rows) < _MIN_TICKS:
+        return NO_BREAKS
     spans, elapsed = np.diff(rows), np.diff(times)
     step = float(np.median(elapsed / spans))
     for _ in range(3):

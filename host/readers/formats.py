@@ -87,7 +87,7 @@ def _json_document(text: TextIO) -> object:
         return json.loads(start + text.read())
     except json.JSONDecodeError as error:
         if error.pos > max(_HEAD_BYTES // 2, len(error.doc.rstrip()) - 32):
-            raise UnreadableError("is JSON, and truncated. Copy it again.") from error
+            raise UnreadableError("is JSON, but damaged or truncated. Copy it again.") from error
         return None
 
 

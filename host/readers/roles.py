@@ -12,6 +12,7 @@ from .vocabulary import INDEX, LEAD_OFF, SAMPLING, TIME, folded_name, names_an_e
 _JUDGED_ROWS = 100_000
 _COARSE_STEPS = 200
 _MIN_ROWS = 8
+_UNIX_TIME_MS = 1e11  # no counter gets this far
 
 
 class Role(Enum):
@@ -38,8 +39,8 @@ def role_of(column: Column) -> Role:
     if column.is_clock or is_named_time(column):
         if column.is_clock or _rises(values) or _rises(values[::-1]):
             return Role.TIME
-        return Role.SIGNAL if not TIME.search(name) else Role.IDLE
-    if _counts(values):
+        return Role.IDLE if TIME.search(name) and not names_an_ecg(column.name) else Role.SIGNAL
+    if _counts(values) and values[0] < _UNIX_TIME_MS:
         return Role.COUNTER
     if _rises(values) and not names_an_ecg(column.name):
         return Role.COUNTER if INDEX.search(name) else Role.TIME
@@ -62,10 +63,10 @@ def _rises(values: Floats) -> bool:
     """Whether it goes up nearly everywhere. A timer may overflow, and stamps may jitter."""
     steps = np.diff(values)
     coarse = np.diff(values[:: max(1, len(values) // _COARSE_STEPS)])
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     if falls <= rises / 20:
         return rises > 0
-    return falls < rises / 2 and np.count_nonzero(coarse > 0) > 0.95 * len(coarse)
+    return falls < rises / 2 and float((coarse > 0).mean()) > 0.95
 
 
 def _counts(values: Floats) -> bool:
@@ -74,4 +75,4 @@ def _counts(values: Floats) -> bool:
     moves = np.count_nonzero(steps)
     restarts = np.count_nonzero(steps == -np.ptp(values))
     ones = np.count_nonzero(steps == 1)
-    return ones > 2 * restarts + 2 and ones + restarts > 0.9 * moves and values[0] % 1 == 0
+    return bool(ones > 2 * restarts + 2 and ones + restarts > 0.9 * moves and values[0] % 1 == 0)

@@ -72,5 +72,6 @@ class SteadiedReader:
         if start == stop:
             return np.zeros(0)
         wanted = np.interp(np.arange(start, stop), self.true_places, self.stored_places)
-        nearest = np.rint(wanted).astype(np.int64)
-        return self.unsteady(int(nearest[0]), int(nearest[-1]) + 1)[nearest - nearest[0]]
+        nearest: Ints = np.rint(wanted).astype(np.int64)
+        first = int(nearest[0])
+        return self.unsteady(first, int(nearest[-1]) + 1)[nearest - first]

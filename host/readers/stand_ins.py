@@ -10,23 +10,28 @@ _CODES = (
     (1 << 23) - 1, -(1 << 23), (1 << 31) - 1, -(1 << 31),
 )  # fmt: skip
 _JUDGED_SAMPLES = 200_000
-_DISTANCE = 0.75  # how far outside, in ranges of the signal
+_FAR = 0.75  # in ranges of the signal
+_HELD_S = 0.5  # longer than any clipped beat
 
 
-def without_stand_ins(values: NDArray[Any]) -> NDArray[Any]:
-    """NaN for each usual code, and each lone sample, that lies far outside the signal."""
+def without_stand_ins(values: NDArray[Any], rate_hz: float) -> NDArray[Any]:
+    """NaN for a code or a lone sample far outside the signal, and a code held just outside it."""
     judged = values[:: len(values) // _JUDGED_SAMPLES | 1].astype(np.float64)
     judged = judged[np.isfinite(judged) & ~np.isin(judged, _CODES)]
     if len(judged) < 100:
         return values
     low, high = np.quantile(judged, [0.001, 0.999])
-    span = high - low
-    far = np.flatnonzero((values < low - _DISTANCE * span) | (values > high + _DISTANCE * span))
-    if span == 0 or not len(far):
+    outside = np.flatnonzero((values < low) | (values > high))
+    if low == high or not len(outside):
         return values
-    neighbours = values[np.clip([far - 1, far + 1], 0, len(values) - 1)]
-    is_usual = (neighbours >= low) & (neighbours <= high)
-    is_lone = (is_usual[0] | (far == 0)) & (is_usual[1] | (far == len(values) - 1))
+    distance = np.maximum(low - values[outside], values[outside] - high) / (high - low)
+    run = np.cumsum(np.diff(outside, prepend=-2) > 1)
+    run_length = np.bincount(run)[run]
+    is_code, is_far = np.isin(values[outside], _CODES), distance > _FAR
+    is_held = run_length >= _HELD_S * rate_hz
+    missing = outside[(is_far & (is_code | (run_length == 1))) | (is_code & is_held)]
+    if not len(missing):
+        return values
     cleaned = values.astype(np.float64)
-    cleaned[far[is_lone | np.isin(values[far], _CODES)]] = np.nan
+    cleaned[missing] = np.nan
     return cleaned

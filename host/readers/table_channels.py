@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..recording import ArrayReader
+from ..recording import ArrayReader, Floats
 from .channel import Channel
 from .notes import stated_rates, stated_unit
 from .problems import NoSamplesError, UnreadableError
@@ -40,7 +41,9 @@ def channels_of_tables(tables: Sequence[Table], fs: float | None) -> list[Channe
 def _channels(table: Table, fs: float | None, numbers_taken: int) -> list[Channel]:
     by_role: dict[Role, list[Column]] = {role: [] for role in Role}
     for column in _in_time_order(_named(_without_void_rows(table.columns), numbers_taken)):
-        by_role[role_of(column)].append(column)
+        role = role_of(column)
+        is_drifting_signal = role is Role.TIME and len(table.columns) == 1
+        by_role[Role.SIGNAL if is_drifting_signal else role].append(column)
     signals, samples_per_row = _joined_packets(by_role[Role.SIGNAL])
     if not signals:
         raise NoSamplesError
@@ -56,7 +59,7 @@ def _channels(table: Table, fs: float | None, numbers_taken: int) -> list[Channe
     unit = stated_unit(table.notes)
     channels = []
     for column in signals:
-        values = without_stand_ins(column.values)
+        values = without_stand_ins(column.values, timing.rate_hz)
         if lead_off is not None:
             values = np.where(np.repeat(lead_off, samples_per_row), np.nan, values)
         read, count = timing.placed(ArrayReader(values), len(values))
@@ -123,7 +126,7 @@ def _trust(column: Column) -> tuple[bool, int, float, bool]:
     return is_named_time(column), round(np.log2(_ticks(column))), evenness, has_unit
 
 
-def _lead_off_rows(flags: Sequence[Column]) -> np.ndarray | None:
+def _lead_off_rows(flags: Sequence[Column]) -> NDArray[np.bool_] | None:
     if not flags:
         return None
     return np.asarray(np.any([np.nan_to_num(flag.values) != 0 for flag in flags], axis=0))
@@ -143,5 +146,5 @@ def _joined_packets(signals: list[Column]) -> tuple[list[Column], int]:
     return [replace(signals[0], name=name, values=values)], len(signals)
 
 
-def _distance(first: np.ndarray, second: np.ndarray) -> float:
+def _distance(first: Floats, second: Floats) -> float:
     return float(np.sqrt(np.nansum((first - second) ** 2)))

@@ -101,7 +101,10 @@ def _from_clock(
     breaks = clock.breaks.scaled(samples_per_row)
     count = len(column.values) * samples_per_row + int(breaks.lost.sum())
     drift = _drift(
-        clock.tick_places * float(samples_per_row), clock.tick_lateness * unit_s, rate_hz, count
+        clock.tick_places.astype(np.float64) * samples_per_row,
+        clock.tick_lateness * unit_s,
+        rate_hz,
+        count,
     )
     return Timing(rate_hz, source, breaks, drift)
 

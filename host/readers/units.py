@@ -8,8 +8,8 @@ MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
 
 _VOLTAGES = {
-    "uV": r"[uμ]v|mi[ck]ro.?volt\w*|мкв",
-    "mV": r"mv|mill?i.?volt\w*|мв",
+    "uV": r"[uμ] ?v|mi[ck]ro.?volt\w*|мкв",
+    "mV": r"m ?v|mill?i.?volt\w*|мв",
     "nV": r"nv|nano.?volt\w*",
     "V": r"v|volts?|в",
 }

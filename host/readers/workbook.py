@@ -6,7 +6,7 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from .limits import check_column_count
+from .limits import check_column_count, check_value_count
 from .problems import NoSamplesError, UnreadableError
 from .source import Source, open_archive
 from .table import Table
@@ -44,7 +44,9 @@ def _sheet_text(sheet: Any) -> str:
         if len(rows) == _MAX_ROWS:
             raise UnreadableError(f"has more than the limit of {_MAX_ROWS:,} rows. Save it as CSV.")
         rows.append([_cell_text(cell) for cell in row])
-    return "".join("\t".join(row) + "\n" for row in rows)
+    width = max(map(len, rows), default=0)
+    check_value_count(width * len(rows))
+    return "".join("\t".join(row + [""] * (width - len(row))) + "\n" for row in rows)
 
 
 def _cell_text(cell: object) -> str:

@@ -64,6 +64,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(SEEDS):
             Path(corpus, str(number)).write_bytes(bytes([90 + number]) + seed)
-        flags = [f"-max_total_time={seconds}", "-max_len=200", "-timeout=60"]
+        flags = [f"-max_total_time={seconds}", "-max_len=200", "-len_control=0", "-timeout=60"]
         atheris.Setup([*sys.argv, corpus, *flags], check)
         atheris.Fuzz()

@@ -19,6 +19,7 @@ _INTEGERS = re.compile(r"[-+]?\d+(,[-+]?\d+([eE][-+]?\d+)?)*")
 _GROUPED_NUMBER = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+([.,]\d+)?")
 _SPACED_NUMBER = re.compile(r"-?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _BRACKETED = re.compile(r'"?\[(?=[-+.\d ])([^][\n"]*)\]"?')  # a time stamp, or a list of samples
+_PRINTED_BY_PYTHON = re.compile(r"(?m)^b'([^'\\\n]*)(?:\\[rn])*'$|^\(([^(),\n]*, [^()\n]*)\)$")
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 _STAMP = re.compile(
     rf"({_DATE}[T_ ]|.{{0,12}}[a-z].{{0,10}} )?{TIME_OF_DAY.pattern}"
@@ -45,6 +46,8 @@ class Dialect:
         text = _in_plain_characters(text)
         if "[" in text:
             text = _BRACKETED.sub(r"\1", text)
+        if "b'" in text or ")\n" in text:
+            text = _PRINTED_BY_PYTHON.sub(r"\1\2", text)
         if self.commas_pair_up:
             text = re.sub(r"(?<=\d),(\d+,?)", r".\1", text)
         if '"' not in text and "'" not in text:
@@ -74,7 +77,7 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     candidates = [
         Dialect(separator, quoted)
         for quoted in ((True, False) if '"' in text else (True,))
-        for separator in ("\t", ";", "|", ",", SPACES, ANY_SEPARATOR)
+        for separator in ("\t", ";", "|", ",", SPACES, ANY_SEPARATOR, ":")
         if separator in {",", ANY_SEPARATOR} or 2 * text.count(separator) >= len(sample)
     ]
     scores = [_digits_understood(_cells(dialect, text)) for dialect in candidates]

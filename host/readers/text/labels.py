@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ..vocabulary import names_an_ecg
+from ..vocabulary import LEAD_OFF, folded_name, names_an_ecg
 from .decoding import sample_of
 from .values import parse_number
 
@@ -39,6 +39,10 @@ def without_labels(line: str, labels: tuple[str, ...]) -> str:
         return line
     values = dict(_LABELLED.findall(line, first.start(), _LONGEST_LINE))
     if values.keys().isdisjoint(labels):
-        return "#"
+        is_off = any(
+            LEAD_OFF.search(folded_name(f"{label} {value}")) and parse_number(value) != 0
+            for label, value in values.items()
+        )
+        return "!" if is_off else "#"
     before = line[: first.start()].strip(" \t,;|{\"'>-")
     return "\t".join([before] * bool(before) + [values.get(label) or "nan" for label in labels])

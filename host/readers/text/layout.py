@@ -30,7 +30,7 @@ def detect_layout(lines: Sequence[str]) -> Layout:
     counts = Counter(row for row in sample if Kind.NUMBER in row)
     if not counts:
         raise NoSamplesError
-    usual = counts.most_common(1)[0][0]
+    usual = _usual(counts)
     check_column_count(len(usual))
     rows = [row for row in sample if _fits(row, usual)]
     if len(rows) < MIN_ROWS:
@@ -47,9 +47,19 @@ def _kinds(line: str) -> tuple[Kind, ...]:
     return tuple(map(kind_of, line.rstrip().split("\t")))
 
 
+def _usual(counts: Counter[tuple[Kind, ...]]) -> tuple[Kind, ...]:
+    """A lone number beside words may be the time of a long lead-off, so look for fuller rows."""
+    commonest = counts.most_common(1)[0][0]
+    for row, count in counts.most_common():
+        is_fuller = len(row) == len(commonest) and commonest.count(Kind.NUMBER) == 1
+        if is_fuller and row.count(Kind.NUMBER) > 1 and count >= MIN_ROWS:
+            return row
+    return commonest
+
+
 def _fits(row: tuple[Kind, ...], usual: tuple[Kind, ...]) -> bool:
     """Whether a line is data, though some or all of its values may be missing."""
-    return (Kind.NUMBER in row or Kind.MISSING in row) and all(
+    return not {Kind.NUMBER, Kind.STAMP, Kind.MISSING}.isdisjoint(row) and all(
         found is expected or found in _ABSENT or expected not in {Kind.NUMBER, Kind.STAMP}
         for found, expected in zip(row, usual, strict=False)
     )
@@ -68,13 +78,25 @@ def _first_row(lines: Sequence[str], usual: tuple[Kind, ...]) -> int:
         if not line.strip() or is_comment(line):
             continue
         row = _kinds(line)
-        begins_well = len(row) >= len(usual) or Kind.NUMBER not in row or line.endswith("\t")
+        begins_well = len(row) >= len(usual) or Kind.MISSING in row or line.endswith("\t")
         if _fits(row, usual) and (run or begins_well):
             run.append(number)
             if len(run) == _CONFIRMING_ROWS:
-                return run[0]
+                return _with_leading_marks(lines, run[0])
         elif number > MAX_PREAMBLE_LINES:
             break
         else:
             run = []
     raise NoSamplesError
+
+
+def _with_leading_marks(lines: Sequence[str], first: int) -> int:
+    """The same words on line after line are a lead-off mark in some language, and take time."""
+
+    def words(line: str) -> list[str]:
+        return [cell for cell in line.split("\t") if kind_of(cell) is Kind.TEXT]
+
+    start = first
+    while start and words(lines[start - 1]) == words(lines[first - 1]) != []:
+        start -= 1
+    return start if first - start >= _CONFIRMING_ROWS and not is_comment(lines[start]) else first

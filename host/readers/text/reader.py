@@ -15,6 +15,7 @@ from .labels import detect_labels, without_labels
 from .layout import detect_layout
 from .long_lines import MAX_LINES, is_long, table_of_long_lines
 from .rows import RowParser
+from .tags import detect_tag
 from .values import Kind
 
 
@@ -29,6 +30,8 @@ def read_text_table(text: TextIO) -> Table:
     if len(filled) <= 2 * MAX_LINES and any(map(is_long, filled)):
         return _read_long_lines(head, blocks, dialect)
 
+    if tag := detect_tag(lines):
+        lines = tag.only_ecg("\n".join(lines)).split("\n")
     layout = detect_layout(lines)
     preamble = head_lines[: layout.first_row]
     width = len(layout.kinds)
@@ -44,12 +47,16 @@ def read_text_table(text: TextIO) -> Table:
     parser = RowParser(kinds, layout.first_row + 1)
     parser.take("\n".join(lines[layout.first_row :]))
     for block in blocks:
-        parser.take(dialect.normalised(_unlabelled(block, labels)))
+        block = dialect.normalised(_unlabelled(block, labels))
+        parser.take(tag.only_ecg(block) if tag else block)
     columns = tuple(
         Column(names[i], parser.column(i), units[i], kinds[i] is Kind.STAMP, number=i + 1)
         for i in parser.used
     )
-    return Table(columns, tuple(preamble), tuple(parser.warnings()))
+    warnings = parser.warnings()
+    if tag:
+        warnings.append(f"it mixes several signals, and only the rows marked {tag.ecg} are used.")
+    return Table(columns, tuple(preamble), tuple(warnings))
 
 
 def _unlabelled(block: str, labels: tuple[str, ...]) -> str:

@@ -10,6 +10,7 @@ STAMP_CHARACTERS = 48
 
 _WITH_UNIT = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?) ?(?:[mnuμµ]?[vs])?", re.IGNORECASE)
 _HEXADECIMAL = re.compile(r"0x[\da-f]{1,8}", re.IGNORECASE)
+_ACCOUNTING_NEGATIVE = re.compile(r"\((\d[\d.]*)\)|(\d[\d.]*)-")
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -44,6 +45,8 @@ def kind_of(cell: str) -> Kind:
 def _unusual_number(cell: str) -> float | None:
     if _HEXADECIMAL.fullmatch(cell):
         return float(int(cell, 16))
+    if negative := _ACCOUNTING_NEGATIVE.fullmatch(cell):
+        return parse_number(f"-{negative[1] or negative[2]}")
     match = _WITH_UNIT.fullmatch(cell)
     if match and match[1].count(".") <= 1 and match[1].strip("+-.")[:1].isdigit():
         return parse_number(match[1])

@@ -174,9 +174,9 @@ def test_workbook_with_the_samples_on_its_second_sheet(stamp, truth, tmp_path):
     sheet = book.create_sheet()
     sheet.append([None, "Zeit", "EKG (mV)"])
     for t, v in zip(*truth.sampled(100), strict=True):
-        sheet.append([None, stamp(t), None if 4 <= t < 5 else v])
+        sheet.append([None, stamp(t), None if t < 1 else v])
     book.save(tmp_path / "a.xlsx")
-    truth.check(read_recording(tmp_path / "a.xlsx"), 100, "mV", gaps=[(4, 5)])
+    truth.check(read_recording(tmp_path / "a.xlsx"), 100, "mV", gaps=[(0, 1)])
 
 
 CUT_SHORT = {

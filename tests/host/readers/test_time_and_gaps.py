@@ -84,6 +84,17 @@ def test_millisecond_stamps_at_high_rates_show_no_gaps(rate_hz, table, truth):
     truth.check(read_recording(path), rate_hz, slack_s=0.005)
 
 
+@pytest.mark.parametrize("kind", ["rounded milliseconds", "16-bit timer", "midnight"])
+def test_stamps_fitted_in_chunks_give_the_same_gaps(kind, table, truth, monkeypatch):
+    monkeypatch.setattr("beatforest.host.readers.clock.CHUNK_SAMPLES", 500)
+    monkeypatch.setattr("beatforest.host.readers.clock._OVERLAP_ROWS", 100)
+
+    def row(i, t, v):
+        return None if 2 <= t < 3 or 7.1 <= t < 7.5 else f"{STAMPS[kind][1](t)};{v:.4f}"
+
+    truth.check(read_recording(table("time;ecg\n", row)), 250, gaps=[(2, 3), (7.1, 7.5)])
+
+
 def test_only_the_first_row_of_each_packet_is_stamped(table, truth):
     path = table("t,ecg\n", lambda i, t, v: f"{'' if i % 10 else t},{v:.4f}")
     truth.check(read_recording(path), 250)
@@ -123,9 +134,13 @@ def test_missing_values_are_gaps(mark, form, table, truth):
     truth.check(read_recording(table("fs=250\n", row)), 250, gaps=[(4, 6)])
 
 
-def test_time_counts_from_the_first_row_even_if_it_is_missing(table, truth):
-    path = table("fs=250\n", lambda i, t, v: "!" if t < 2 or t >= 11 else f"{v:.4f}")
-    truth.check(read_recording(path), 250, gaps=[(0, 2), (11, 12)])
+@pytest.mark.parametrize(
+    ("form", "mark"),
+    [("{1}", "!"), ("{1}", "Elektrode ab"), ("{},{}", ""), ("{},{}", "kein Signal")],
+)
+def test_time_counts_from_the_first_row_even_if_it_is_missing(form, mark, table, truth):
+    path = table("fs=250\n", lambda i, t, v: form.format(t, mark if t < 7 else f"{v:.4f}"))
+    truth.check(read_recording(path), 250, gaps=[(0, 7)])
 
 
 @pytest.mark.parametrize(
@@ -135,6 +150,17 @@ def test_time_counts_from_the_first_row_even_if_it_is_missing(table, truth):
 def test_lead_off_columns_make_gaps(head, on, off, table, truth):
     path = table(f"t,ecg,{head}\n", lambda i, t, v: f"{t:.3f},{v:.3f},{off if 4 <= t < 6 else on}")
     truth.check(read_recording(path), 250, gaps=[(4, 6)])
+
+
+@pytest.mark.parametrize("mark", ["ecg:0", "ecg:1023", "LeadsOff:1", "!"])
+def test_rails_and_labelled_lead_off_lines_are_gaps(mark, table, truth):
+    path = table("", lambda i, t, v: mark if 4 <= t < 6 else f"ecg:{400 + 300 * v:.0f}")
+    truth.check(read_recording(path, fs=250), 250, gaps=[(4, 6)])
+
+
+def test_nameless_unix_milliseconds_at_1000_hz_are_no_index(table, truth):
+    path = table("", lambda i, t, v: f"{1_700_000_000_000 + i},{v:.4f}", 1000)
+    truth.check(read_recording(path), 1000)
 
 
 def test_unstamped_lead_off_marks_take_their_length_from_the_times(table, truth):
