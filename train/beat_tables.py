@@ -37,7 +37,7 @@ class BeatTable:
     feature_names: tuple[str, ...]
     positions: Ints  # at 150 Hz
     features: NDArray[np.int16]
-    unreadable: NDArray[np.bool_]
+    quality: NDArray[np.int8]
     true_classes: Ints | None  # of reference beats, as the papers group them
     warnings: tuple[str, ...]
 
@@ -93,7 +93,7 @@ def _measure(
                 feature_names=feature_names,
                 positions=beats.positions[kept],
                 features=beats.features[kept].astype(np.int16),
-                unreadable=beats.unreadable[kept],
+                quality=beats.quality[kept].astype(np.int8),
                 true_classes=None if given is None else reference.classes(PAPER_SYMBOLS)[kept],
                 warnings=tuple(f"{record.name}: {text}" for text in warnings),
             )

@@ -10,11 +10,12 @@ import numpy as np
 from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.pipeline.integers import Ints, Samples
+from ..host.pipeline.verdict import decide
 from ..host.progress import Progress, silent
 from .beat_tables import BeatTable, measure_tables
 from .ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
 from .noise import Noise
-from .reference import CLASSES, O, Q
+from .reference import CLASSES, O
 from .scores import Measure, bootstrap_intervals, percentages
 from .variants import NSTDB, Library, Variant, find_variants, load_variant, with_noise
 
@@ -118,8 +119,8 @@ def evaluate(
 def score_table(model: Model, table: BeatTable) -> RecordScore:
     columns = [table.feature_names.index(name) for name in model.features]
     class_of_vote = np.array([CLASSES.index(label) for label in model.classes])
-    classes = class_of_vote[model.predict(table.features[:, columns].astype(np.int64))]
-    classes[table.unreadable] = Q
+    votes = model.votes(table.features[:, columns].astype(np.int64))
+    classes = class_of_vote[decide(votes, table.quality)[0]]
     reference = table.reference
     samples = reference.on_own_grid(table.positions)
     if table.true_classes is not None:

@@ -1,18 +1,19 @@
 """The labelled rows that a forest learns from."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..host.pipeline.integers import Ints
+from ..host.pipeline.verdict import Quality
 from ..host.progress import Progress, silent
 from .beat_tables import BeatTable, measure_tables
 from .ec57 import UNPAIRED, match_beats
 from .recipe import Recipe
 from .reference import PAPER_SYMBOLS, V
-from .variants import Variant, with_noise
+from .variants import Variant, with_lead, with_noise
 
 LABELS = "NSVQ"
 FALSE_DETECTION = LABELS.index("Q")
@@ -23,6 +24,7 @@ _NOT_LEARNED = -1
 class Examples:
     rows: NDArray[np.int16]  # a column for each of the recipe's candidates
     labels: Ints  # indices into LABELS
+    weights: NDArray[np.float32]
     patients: NDArray[np.int32]  # indices into patient_names
     patient_names: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # about the recordings and their labels
@@ -31,7 +33,13 @@ class Examples:
         return np.array([name in names for name in self.patient_names])[self.patients]
 
     def where(self, kept: NDArray[np.bool_]) -> "Examples":
-        return Examples(self.rows[kept], self.labels[kept], self.patients[kept], self.patient_names)
+        return Examples(
+            self.rows[kept],
+            self.labels[kept],
+            self.weights[kept],
+            self.patients[kept],
+            self.patient_names,
+        )
 
     def counts(self) -> dict[str, int]:
         counts = np.bincount(self.labels, minlength=len(LABELS))
@@ -41,17 +49,20 @@ class Examples:
 def training_tables(
     recipe: Recipe, records: Sequence[Variant], progress: Progress = silent
 ) -> list[BeatTable]:
-    """The recipe's kinds of beats, in each record and each of its noisy copies."""
+    """The recipe's kinds of beats, in each record and each of its altered copies."""
     copies = [with_noise(record, noise, progress) for noise in recipe.noise for record in records]
+    copies += [with_lead(record, lead) for lead in recipe.other_leads for record in records]
+    if recipe.made_up_runs:
+        copies += [replace(record, made_up_runs=True) for record in records]
     return measure_tables([*records, *copies], recipe.beats, recipe.candidates, progress)
 
 
-def collect_examples(tables: Sequence[BeatTable]) -> Examples:
+def collect_examples(tables: Sequence[BeatTable], even_out_beats: int | None = None) -> Examples:
     patient_names = tuple(dict.fromkeys(table.variant.source.patient for table in tables))
     rows, labels, patients = [], [], []
     for table in tables:
         table_labels = _labels(table)
-        learned = (table_labels != _NOT_LEARNED) & ~table.unreadable
+        learned = (table_labels != _NOT_LEARNED) & (table.quality != Quality.UNREADABLE)
         patient = patient_names.index(table.variant.source.patient)
         rows.append(table.features[learned])
         labels.append(table_labels[learned])
@@ -60,10 +71,20 @@ def collect_examples(tables: Sequence[BeatTable]) -> Examples:
     return Examples(
         np.concatenate(rows),
         np.concatenate(labels),
+        np.concatenate([_weights(each, even_out_beats) for each in labels]),
         np.concatenate(patients),
         patient_names,
         warnings,
     )
+
+
+def _weights(labels: Ints, even_out_beats: int | None) -> NDArray[np.float32]:
+    """Past a count, one record's beats of a class other than N weigh less, so no patient rules."""
+    weights = np.ones(len(labels), np.float32)
+    for label, count in enumerate(np.bincount(labels)):
+        if even_out_beats and count > even_out_beats and LABELS[label] != "N":
+            weights[labels == label] = np.sqrt(even_out_beats / count)
+    return weights
 
 
 def _labels(table: BeatTable) -> Ints:

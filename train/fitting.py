@@ -31,11 +31,28 @@ def fit_trees(
 
 
 def fit_forest(
-    rows: NDArray[np.integer], labels: Ints, trees: int, max_leaves: int | None, seed: int
+    rows: NDArray[np.integer],
+    labels: Ints,
+    trees: int,
+    max_leaves: int | None,
+    seed: int,
+    *,
+    weights: NDArray[np.floating] | None = None,
+    rows_per_tree: int | None = None,
+    features_per_split: int | None = None,
+    criterion: str = "gini",
 ) -> RandomForestClassifier:
-    forest = RandomForestClassifier(trees, max_leaf_nodes=max_leaves, random_state=seed, n_jobs=-1)
+    forest = RandomForestClassifier(
+        trees,
+        criterion=criterion,
+        max_leaf_nodes=max_leaves,
+        max_samples=min(rows_per_tree, len(rows)) if rows_per_tree else None,
+        max_features=min(features_per_split, rows.shape[1]) if features_per_split else "sqrt",
+        random_state=seed,
+        n_jobs=-1,
+    )
     with parallel_config(backend="threading"):
-        return forest.fit(rows, labels)
+        return forest.fit(rows, labels, sample_weight=weights)
 
 
 def integer_trees(

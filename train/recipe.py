@@ -20,8 +20,10 @@ from .noise import Noise
 SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
 MAX_RECIPE_BYTES = 2**20
 MAX_SEED = 2**32 - 1
+MAX_BEATS = 10**9
 
 BEAT_KINDS = ("reference", "detected")
+CRITERIA = ("gini", "entropy")
 SELECTIONS = ("joint-mi", "mi", "fixed")
 
 
@@ -36,8 +38,14 @@ class Recipe:
     feature_count: int = 6
     beats: tuple[str, ...] = ("reference",)
     noise: tuple[Noise, ...] = ()
+    other_leads: tuple[str, ...] = ()
+    made_up_runs: bool = False
+    even_out_beats: int | None = None
     trees: int = 40
     max_leaves: int | None = None
+    beats_per_tree: int | None = None
+    features_per_split: int | None = None
+    criterion: str = "gini"
     seed: int = 0
 
 
@@ -54,13 +62,14 @@ def load_recipe(name_or_path: str | os.PathLike[str] = "default") -> Recipe:
 def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> Recipe:
     """The recipe that `--recipe` and `--records` ask for.
 
-    Records alone take the default recipe without its noise, which would need a download.
+    Records alone take the default recipe without its noise, which would need a download, and
+    without its other leads, which they may not have.
     """
     recipe = load_recipe("default" if name_or_path is None else name_or_path)
     if records is None:
         return recipe
     if name_or_path is None:
-        return replace(recipe, name="custom", records=tuple(records), noise=())
+        return replace(recipe, name="custom", records=tuple(records), noise=(), other_leads=())
     return replace(customised(recipe), records=tuple(records))
 
 
@@ -123,7 +132,11 @@ def _from_document(document: dict[str, Any], path: Path) -> Recipe:
             "candidates. Change feature_count or the candidates."
         )
     beats = _texts(document.get("beats", list(Recipe.beats)), "beats")
-    leaves = document.get("max_leaves")
+    leads = _texts(document["other_leads"], "other_leads") if document.get("other_leads") else ()
+
+    def limit(key: str, lowest: int, highest: int) -> int | None:
+        return _whole(document[key], key, lowest, highest) if key in document else None
+
     return Recipe(
         name=_model_name(path.stem),
         records=tuple(_beside(path, name) for name in _texts(document["records"], "records")),
@@ -132,8 +145,14 @@ def _from_document(document: dict[str, Any], path: Path) -> Recipe:
         feature_count=count,
         beats=tuple(_choice(kind, BEAT_KINDS, "kind of beats") for kind in beats),
         noise=_noises(document.get("noise", [])),
+        other_leads=leads,
+        made_up_runs=_flag(document.get("made_up_runs", False), "made_up_runs"),
+        even_out_beats=limit("even_out_beats", 1, MAX_BEATS),
         trees=_whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
-        max_leaves=None if leaves is None else _whole(leaves, "max_leaves", 2, MAX_LEAVES_PER_TREE),
+        max_leaves=limit("max_leaves", 2, MAX_LEAVES_PER_TREE),
+        beats_per_tree=limit("beats_per_tree", 1, MAX_BEATS),
+        features_per_split=limit("features_per_split", 1, MAX_FEATURES),
+        criterion=_choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),
         seed=_whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
     )
 
@@ -189,6 +208,12 @@ def _texts(value: object, key: str) -> tuple[str, ...]:
     if not items or not all(type(item) in (str, int) and item != "" for item in items):
         raise BeatforestError(f"{key} must be a list of one or more names in quotes.")
     return tuple(dict.fromkeys(map(str, items)))
+
+
+def _flag(value: object, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise BeatforestError(f"{key} must be true or false, not {value!r:.40}.")
+    return value
 
 
 def _whole(value: object, key: str, lowest: int, highest: int) -> int:

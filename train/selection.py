@@ -4,24 +4,31 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.feature_selection import mutual_info_classif
 
-from ..host.pipeline.integers import Ints
+from ..host.pipeline.integers import Flags, Ints
 from .parallel import parallel_map
 
 Values = NDArray[np.integer]
 
-JOINT_BINS = 16
+MAX_JOINT_ROWS = 100_000
+JOINT_TREES = 6
+JOINT_LEAVES = 32
+JOINT_ROWS_PER_TREE = 12_000
+DOUBT = 0.02  # the prior's share in each estimate, so that one surprise cannot cost everything
 # The nearest-neighbour estimate is slow, and has long settled by this many beats.
 MAX_RANKING_ROWS = 60_000
 
 
-def select_features(rows: Values, labels: Ints, method: str, count: int, seed: int) -> list[int]:
+def select_features(
+    rows: Values, labels: Ints, patients: Values, method: str, count: int, seed: int
+) -> list[int]:
     """The chosen columns, best first, by "mi", "joint-mi" or "fixed" (all, in their order)."""
     if method == "fixed":
         return list(range(rows.shape[1]))
     if method == "joint-mi":
-        return select_jointly(rows, labels, count)
+        return select_jointly(rows, labels, patients, count, seed)
     ranking = np.argsort(-mutual_information(rows, labels, seed), kind="stable")
     return [int(column) for column in ranking[:count]]
 
@@ -40,40 +47,48 @@ def _estimate_column(column: Values, labels: Ints, seed: int) -> float:
     return float(mutual_info_classif(values, labels, random_state=seed)[0])
 
 
-def select_jointly(rows: Values, labels: Ints, count: int) -> list[int]:
-    """Joint mutual information (Yang and Moody, 1999), which passes over near-copies.
+def select_jointly(
+    rows: Values, labels: Ints, patients: Values, count: int, seed: int
+) -> list[int]:
+    """Add one feature at a time: the one with which the whole set says most about the label.
 
-    The first feature says most alone. Each next one has the greatest sum, over those chosen,
-    of what the pair says together.
+    So a near-copy is passed over, and a feature that only helps beside another is found.
     """
-    weights = 1 / np.bincount(labels)[labels]
-    binned = [_bin(column, weights) for column in rows.T]
-    chosen = [int(np.argmax([_information(column, labels) for column in binned]))]
-    merit = np.zeros(len(binned))
-    while len(chosen) < min(count, len(binned)):
-        latest = binned[chosen[-1]].astype(np.int64) * JOINT_BINS
-        merit += [_information(latest + column, labels) for column in binned]
-        merit[chosen] = -np.inf
-        chosen.append(int(np.argmax(merit)))
+    sample = np.random.default_rng(seed).permutation(len(rows))[:MAX_JOINT_ROWS]
+    groups = patients[sample] if len(np.unique(patients[sample])) > 1 else sample
+    halves = np.unique(groups, return_inverse=True)[1] % 2 == 1
+    information = partial(
+        _joint_information, rows=rows[sample], labels=labels[sample], halves=halves, seed=seed
+    )
+    chosen: list[int] = []
+    while len(chosen) < min(count, rows.shape[1]):
+        sets = [[*chosen, column] for column in range(rows.shape[1]) if column not in chosen]
+        chosen = sets[int(np.argmax(parallel_map(information, sets)))]
     return chosen
 
 
-def _bin(column: Values, weights: NDArray[np.float64]) -> NDArray[np.uint8]:
-    """Quantile bins in which each class weighs the same, so that the rare ones are resolved."""
-    offsets = column.astype(np.int64) - int(column.min())
-    mass = np.bincount(offsets, weights)
-    share_below = (np.cumsum(mass) - mass / 2) / mass.sum()
-    bin_of_value = np.minimum(share_below * JOINT_BINS, JOINT_BINS - 1).astype(np.uint8)
-    return np.asarray(bin_of_value[offsets])
+def _joint_information(
+    columns: list[int], rows: Values, labels: Ints, halves: Flags, seed: int
+) -> float:
+    """A lower bound on the columns' joint mutual information with the label, in nats.
 
-
-def _information(cells: Values, labels: Ints) -> float:
-    """The mutual information of two discrete variables, in nats."""
-    pairs = cells.astype(np.int64) * (labels.max() + 1) + labels
-    return _entropy(cells) + _entropy(labels) - _entropy(pairs)
-
-
-def _entropy(values: Values) -> float:
-    counts = np.bincount(values)
-    shares = counts[counts > 0] / len(values)
-    return float(-(shares * np.log(shares)).sum())
+    Six dimensions are too many to bin, so trees estimate p(label | features). They are scored on
+    the other half of the patients, where telling patients apart earns nothing.
+    """
+    prior = np.bincount(labels) / len(labels)
+    total = 0.0
+    for known in (halves, ~halves):
+        trees = RandomForestClassifier(
+            JOINT_TREES,
+            criterion="entropy",
+            max_leaf_nodes=JOINT_LEAVES,
+            max_features=0.7,
+            max_samples=min(JOINT_ROWS_PER_TREE, int(known.sum())),
+            random_state=seed,
+        ).fit(rows[known][:, columns], labels[known])
+        truth = labels[~known]
+        believed = np.zeros((len(truth), len(prior)))
+        believed[:, trees.classes_] = trees.predict_proba(rows[~known][:, columns])
+        lift = believed[np.arange(len(truth)), truth] / prior[truth]
+        total += np.log(DOUBT + (1 - DOUBT) * lift).sum()
+    return total / len(labels)

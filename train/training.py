@@ -32,7 +32,9 @@ def load_examples(
     recipe: Recipe, library: Library, progress: Progress = silent
 ) -> tuple[list[Variant], Examples]:
     records = find_variants(recipe.records, library, progress=progress)
-    return records, collect_examples(training_tables(recipe, records, progress))
+    return records, collect_examples(
+        training_tables(recipe, records, progress), recipe.even_out_beats
+    )
 
 
 def fit_model(
@@ -53,7 +55,17 @@ def fit_pruned_models(
     columns = _choose_columns(recipe, examples)
     progress("Fitting the forest", 0, 0)
     rows = examples.rows[:, columns]
-    forest = fit_forest(rows, examples.labels, recipe.trees, recipe.max_leaves, recipe.seed)
+    forest = fit_forest(
+        rows,
+        examples.labels,
+        recipe.trees,
+        recipe.max_leaves,
+        recipe.seed,
+        weights=examples.weights if recipe.even_out_beats else None,
+        rows_per_tree=recipe.beats_per_tree,
+        features_per_split=recipe.features_per_split,
+        criterion=recipe.criterion,
+    )
     features = tuple(recipe.candidates[column] for column in columns)
     provenance = _provenance(recipe, records, examples)
     return [
@@ -74,7 +86,12 @@ def _choose_columns(recipe: Recipe, examples: Examples) -> list[int]:
             "with beats of the missing classes: N (normal), S (supraventricular), V (ventricular)."
         )
     return select_features(
-        examples.rows, examples.labels, recipe.selection, recipe.feature_count, recipe.seed
+        examples.rows,
+        examples.labels,
+        examples.patients,
+        recipe.selection,
+        recipe.feature_count,
+        recipe.seed,
     )
 
 

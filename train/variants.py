@@ -14,6 +14,7 @@ from ..host.progress import Progress, silent
 from ..host.readers import files_of
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
+from .runs import with_runs
 
 NSTDB = "nstdb"
 NSTDB_CLEAN_RECORDS = ("118", "119")
@@ -39,6 +40,7 @@ class Variant:
     noise: Noise | None = None
     nstdb_dir: Path | None = None
     noise_skip_samples: int = 0
+    made_up_runs: bool = False
 
 
 def find_variants(
@@ -92,6 +94,10 @@ def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> V
     )
 
 
+def with_lead(variant: Variant, lead: str) -> Variant:
+    return replace(variant, library=replace(variant.library, lead=lead))
+
+
 def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
     """The record, whose `samples` have been altered, and its reference beats."""
     record = load_record(variant.source, variant.library.fs, variant.library.lead)
@@ -103,6 +109,9 @@ def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
         raise BeatforestError(
             f"{labels} marks beats after the recording's end. Check that they belong together."
         )
+    if variant.made_up_runs and not (record.recording.gaps or reference.flutter_spans):
+        samples, reference = with_runs(record.samples, reference, zlib.crc32(record.name.encode()))
+        return replace(record, samples=samples), reference
     signal = record.samples.astype(np.float64)
     if variant.noise and variant.nstdb_dir:
         signal += noise_to_add(

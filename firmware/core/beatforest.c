@@ -4,20 +4,6 @@
 #include "bf_features.h"
 
 #define FLUSH_SAMPLES 60
-#define UNREADABLE_CLASS 3
-
-static void label(const bf_latest_beat *latest, bf_beat *beat)
-{
-    bf_model_vote(beat->features, beat->votes);
-    int winner = 0;
-    uint32_t total = 0;
-    for (int i = 0; i < BF_CLASS_COUNT; i++) {
-        total += beat->votes[i];
-        winner = beat->votes[i] > beat->votes[winner] ? i : winner;
-    }
-    beat->confidence = (uint8_t)(total ? (uint32_t)100 * beat->votes[winner] / total : 0);
-    beat->label = "NSVQ"[latest->unreadable ? UNREADABLE_CLASS : winner];
-}
 
 /* Report the waiting beat, if there is one. */
 static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
@@ -34,7 +20,8 @@ static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
     for (int i = 0; i < BF_FEATURE_COUNT; i++) {
         beat->features[i] = latest->features[i];
     }
-    label(latest, beat);
+    bf_model_vote(beat->features, beat->votes);
+    beat->label = bf_verdict_decide(beat->votes, latest->quality, &beat->confidence);
     return true;
 }
 
@@ -44,14 +31,12 @@ static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
     bool reported = !found->retracts && release(state, found->rr_samples, beat);
     bf_latest_beat *latest = &state->beat;
     latest->waiting = true;
-    latest->unreadable = found->unreadable;
+    latest->quality = found->quality;
     latest->r_index = (uint8_t)(state->history.newest - found->r_age);
     latest->rr_samples = found->rr_samples;
     int padding = state->running ? 0 : FLUSH_SAMPLES - state->padding_left;
     latest->sample = state->next_sample - 1 - (uint32_t)bf_max(found->r_age - padding, 0);
-#ifdef BF_HAS_PAPER_STATE
-    bf_paper_update(state);
-#endif
+    bf_features_update(state);
     bf_model_measure(state, latest->features);
     return reported;
 }
@@ -102,6 +87,7 @@ void bf_init(bf_state *state)
 {
     clear(state, sizeof *state);
     bf_detector_init(&state->detector);
+    bf_features_init(state);
 }
 
 bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)

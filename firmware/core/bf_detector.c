@@ -80,7 +80,10 @@ static void accept(bf_detector *detector, const bf_peak *peak, uint8_t r_age, bf
     detector->last_rr_samples = found->rr_samples = (uint16_t)rr;
     detector->last_height = height;
     detector->candidate.height = 0;
-    found->unreadable = is_learning(detector) && !stands_clear;
+    found->quality = is_noisy(detector) ? BF_QUALITY_NOISY : BF_QUALITY_CLEAR;
+    if (is_learning(detector) && !stands_clear) {
+        found->quality = BF_QUALITY_UNREADABLE;
+    }
 }
 
 static int32_t threshold(const bf_detector *detector, int32_t rr, bool may_be_t_wave)

@@ -3,6 +3,7 @@
 #define BF_DETECTOR_H
 
 #include "bf_peaks.h"
+#include "bf_verdict.h"
 
 #define BF_RR_MAX_SAMPLES 450
 
@@ -12,7 +13,7 @@
 typedef struct {
     uint8_t r_age; /* samples since the R peak */
     bool retracts; /* the beat before was a false one */
-    bool unreadable;
+    uint8_t quality;
     uint16_t rr_samples; /* 0 if unknown */
 } bf_detection;
 

@@ -15,7 +15,23 @@ static inline int16_t bf_window_at(const bf_state *state, int offset)
     return state->history.samples[(uint8_t)(state->beat.r_index + offset)];
 }
 
+int16_t bf_rr_over_sinus(const bf_state *state);
+int16_t bf_earliness(const bf_state *state);
+int16_t bf_next_rr_over_sinus(const bf_state *state);
+int16_t bf_rr_jitter(const bf_state *state);
+int16_t bf_p_wave_distance(const bf_state *state);
+int16_t bf_rhythm_disorder(const bf_state *state);
+int16_t bf_shape_change(const bf_state *state);
+int16_t bf_shape_novelty(const bf_state *state);
+int16_t bf_qrs_breadth(const bf_state *state);
+int16_t bf_qrs_broadening(const bf_state *state);
+int16_t bf_family_pace(const bf_state *state);
+
 #include "bf_paper.h"
+
+/* The stages that features share: those that the model uses, once for each beat. */
+void bf_features_init(bf_state *state);
+void bf_features_update(bf_state *state);
 
 /* Generated from the model. The late features are those that need the next interval. */
 void bf_model_measure(const bf_state *state, int16_t *features);

@@ -24,6 +24,12 @@ static inline int32_t bf_max(int32_t a, int32_t b)
     return a > b ? a : b;
 }
 
+/* A running mean, moved one part in 2^shift of the way to a value from 0 to 65535. */
+static inline uint16_t bf_follow(uint16_t mean, int32_t value, int shift)
+{
+    return (uint16_t)(mean + ((value - mean) >> shift));
+}
+
 int16_t bf_saturate(int32_t value);
 
 /* 256 * numerator / denominator, rounded towards zero and saturated to +-32767.

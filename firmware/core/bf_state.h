@@ -3,16 +3,19 @@
 #define BF_STATE_H
 
 #include "bf_detector.h"
+#include "bf_families.h"
 #include "bf_history.h"
 #include "bf_model.h"
+#include "bf_p_wave.h"
 #include "bf_paper_state.h"
 #include "bf_peaks.h"
 #include "bf_signal_check.h"
+#include "bf_timing.h"
 
 /* The latest beat. It waits for the next one, whose timing helps to label it. */
 typedef struct {
     bool waiting;
-    bool unreadable;
+    uint8_t quality;
     uint8_t r_index; /* in the history */
     uint16_t rr_samples;
     uint16_t next_rr_samples;
@@ -30,6 +33,15 @@ typedef struct {
     bf_peaks peaks;
     bf_latest_beat beat;
     bf_history history;
+#ifdef BF_USES_TIMING
+    bf_timing timing;
+#endif
+#ifdef BF_USES_P_WAVE
+    bf_p_wave p_wave;
+#endif
+#ifdef BF_USES_FAMILIES
+    bf_families families;
+#endif
 #ifdef BF_HAS_PAPER_STATE
     bf_paper_state paper;
 #endif

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .batch import RR_MAX_SAMPLES, SAMPLE_RATE_HZ
 from .peaks import Peak
+from .verdict import Quality
 
 MIN_HEIGHT = 48
 REFRACTORY_SAMPLES = 30
@@ -23,7 +24,7 @@ class Detection(NamedTuple):
     r_sample: int
     rr: int  # 0 if unknown
     retracts: bool  # the beat before was a false one
-    unreadable: bool
+    quality: Quality
 
 
 class Detector:
@@ -127,8 +128,10 @@ class Detector:
         self._trust = min(max(self._trust + change, 0), TRUST_MAX)
         self._last_sample, self._last_height, self._last_rr = peak.r_sample, peak.height, rr
         self._candidate = None
-        unreadable = self._is_learning() and not stands_clear
-        return Detection(now, peak.r_sample, rr, retracts, unreadable)
+        quality = Quality.NOISY if self._is_noisy() else Quality.CLEAR
+        if self._is_learning() and not stands_clear:
+            quality = Quality.UNREADABLE
+        return Detection(now, peak.r_sample, rr, retracts, quality)
 
     def _last_was_false(self, height: int, rr: int) -> bool:
         last, usual = self._last_height, min(height, self._level)

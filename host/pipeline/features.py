@@ -1,15 +1,36 @@
 """The registry of candidate features. Twin: bf_features.h."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from . import families, p_wave, timing
 from .batch import BeatBatch, Feature, Stage
 from .integers import Ints
 from .paper import PAPER_FEATURES
 
-OWN_FEATURES: tuple[Feature, ...] = ()
+
+def _own(function: Callable[[BeatBatch], Ints], description: str, late: bool = False) -> Feature:
+    """A feature is named after its function, and uses its module's stage, which uses timing."""
+    stage = function.__module__.rpartition(".")[2]
+    uses = tuple(dict.fromkeys(["timing", stage]))
+    return Feature(function.__name__, description, function, uses=uses, late=late)
+
+
+OWN_FEATURES = (
+    _own(timing.rr_over_sinus, "RR over the sinus interval"),
+    _own(timing.earliness, "RR over the sinus interval and, less so, over the RR before"),
+    _own(timing.next_rr_over_sinus, "the next RR over the sinus interval", late=True),
+    _own(timing.rr_jitter, "how much RR usually changes from beat to beat"),
+    _own(p_wave.p_wave_distance, "how unlike the usual P wave this one is"),
+    _own(p_wave.rhythm_disorder, "high if RR jitters and P waves vary, as in atrial fibrillation"),
+    _own(families.shape_change, "how unlike the patient's normal beat this one is"),
+    _own(families.shape_novelty, "the same, less what is usual for beats on time"),
+    _own(families.qrs_breadth, "the QRS complex's area over its curvature"),
+    _own(families.qrs_broadening, "that breadth, times how much broader than normal it is"),
+    _own(families.family_pace, "how early beats of this shape usually come"),
+)
 
 FEATURES = {feature.name: feature for feature in (*OWN_FEATURES, *PAPER_FEATURES)}
 FEATURE_GROUPS = {

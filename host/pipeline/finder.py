@@ -10,6 +10,7 @@ from .history import HISTORY_SAMPLES, with_history
 from .integers import Flags, Ints
 from .peaks import PeakFinder
 from .signal_check import SignalCheck, SignalStatus
+from .verdict import Quality
 
 FLUSH_SAMPLES = 60
 
@@ -19,7 +20,7 @@ class FoundBeat:
     sample: int
     window: Ints
     rr: int
-    unreadable: bool
+    quality: Quality
     next_rr: int = 0
     retracted: bool = False  # never reported, but the features' stages have seen it
 
@@ -82,7 +83,7 @@ class BeatFinder:
             r_index = found.r_sample - origin
             window = signal[r_index - WINDOW_BEFORE : r_index + WINDOW_AFTER]
             sample = min(found.r_sample, self._next_sample - 1)
-            self._waiting = FoundBeat(sample, window, found.rr, found.unreadable)
+            self._waiting = FoundBeat(sample, window, found.rr, found.quality)
         return beats + self._time_out(end - 1)
 
     def _time_out(self, now: int) -> list[FoundBeat]:

@@ -9,8 +9,9 @@ from .batch import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .features import FeatureExtractor
 from .finder import BeatFinder, FoundBeat
 from .history import cut_windows
-from .integers import Flags, Ints, Samples
+from .integers import Ints, Samples
 from .peaks import R_SEARCH_SAMPLES, locate_r
+from .verdict import Quality
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class MeasuredBeats:
     positions: Ints  # sample indices of the R peaks
     rr: Ints
     features: Ints  # one row for each beat
-    unreadable: Flags
+    quality: Ints
 
 
 def measure_beats(
@@ -35,11 +36,11 @@ def measure_beats(
 
 def measure_found(beats: Sequence[FoundBeat], extractor: FeatureExtractor) -> MeasuredBeats:
     """Measure the finder's beats, and leave out those that it took back."""
-    columns = [(b.sample, b.rr, b.next_rr, b.unreadable, b.retracted) for b in beats]
-    positions, rr, next_rr, unreadable, retracted = np.array(columns, np.int64).reshape(-1, 5).T
+    columns = [(b.sample, b.rr, b.next_rr, b.quality, b.retracted) for b in beats]
+    positions, rr, next_rr, quality, retracted = np.array(columns, np.int64).reshape(-1, 5).T
     features = extractor.extract(np.array([beat.window for beat in beats], np.int64), rr, next_rr)
     kept = retracted == 0
-    return MeasuredBeats(positions[kept], rr[kept], features[kept], unreadable[kept] == 1)
+    return MeasuredBeats(positions[kept], rr[kept], features[kept], quality[kept])
 
 
 def _measure_given(signal: Ints, positions: Ints, extractor: FeatureExtractor) -> MeasuredBeats:
@@ -50,4 +51,4 @@ def _measure_given(signal: Ints, positions: Ints, extractor: FeatureExtractor) -
     intervals = np.pad(np.clip(np.diff(peaks), 1, RR_MAX_SAMPLES), 1)[: len(peaks) + 1]
     rr, next_rr = intervals[:-1], intervals[1:]
     features = extractor.extract(cut_windows(padded, peaks), rr, next_rr)
-    return MeasuredBeats(positions, rr, features, np.zeros(len(positions), bool))
+    return MeasuredBeats(positions, rr, features, np.full(len(positions), Quality.CLEAR))

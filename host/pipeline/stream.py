@@ -14,6 +14,7 @@ from .finder import BeatFinder, FoundBeat
 from .integers import INT16_MAX, INT16_MIN, Ints
 from .measure import measure_found
 from .signal_check import SignalStatus
+from .verdict import decide
 
 if TYPE_CHECKING:
     from ..model import Model
@@ -74,8 +75,7 @@ class Stream:
             return []
         beats = measure_found(found, self._extractor)
         votes = self.model.votes(beats.features)
-        classes = np.where(beats.unreadable, self.model.classes.index("Q"), votes.argmax(axis=1))
-        confidences = 100 * votes.max(axis=1) // np.maximum(votes.sum(axis=1), 1)
+        classes, confidences = decide(votes, beats.quality)
         return list(
             map(
                 Beat,

@@ -4,6 +4,7 @@ import pytest
 from beatforest.train.selection import mutual_information, select_features
 
 NOISE, STRONG, COPY, WEAK = range(4)
+PATIENTS = np.arange(4000) // 500
 
 
 @pytest.fixture(scope="module")
@@ -23,11 +24,11 @@ def test_a_feature_that_shows_one_bit_holds_ln_2_nats(examples):
 
 
 def test_ranking_takes_the_near_copy(examples):
-    assert set(select_features(*examples, "mi", 2, seed=0)) == {STRONG, COPY}
+    assert set(select_features(*examples, PATIENTS, "mi", 2, seed=0)) == {STRONG, COPY}
 
 
 def test_joint_selection_passes_over_the_near_copy(examples):
-    first, second = select_features(*examples, "joint-mi", 2, seed=0)
+    first, second = select_features(*examples, PATIENTS, "joint-mi", 2, seed=0)
     assert first in (STRONG, COPY)
     assert second == WEAK
 
@@ -35,7 +36,7 @@ def test_joint_selection_passes_over_the_near_copy(examples):
 def test_joint_selection_copes_with_constant_and_full_range_features():
     labels = np.arange(100) % 2
     rows = np.column_stack([np.zeros(100), 65535 * labels - 32768]).astype(np.int16)
-    assert select_features(rows, labels, "joint-mi", 2, seed=0) == [1, 0]
+    assert select_features(rows, labels, np.zeros(100), "joint-mi", 2, seed=0) == [1, 0]
 
 
 def test_one_beat_of_each_class_says_nothing():
@@ -43,4 +44,13 @@ def test_one_beat_of_each_class_says_nothing():
 
 
 def test_a_fixed_list_keeps_its_order(examples):
-    assert select_features(*examples, "fixed", 4, seed=0) == [0, 1, 2, 3]
+    assert select_features(*examples, PATIENTS, "fixed", 4, seed=0) == [0, 1, 2, 3]
+
+
+def test_joint_selection_ignores_a_feature_that_only_tells_patients_apart():
+    random = np.random.default_rng(0)
+    labels = (random.random(4000) < np.array([0.95, 0.05, 0.05, 0.95] * 2)[PATIENTS]).astype(int)
+    hint = 150 * labels + random.normal(0, 100, 4000)
+    rows = np.column_stack([PATIENTS, hint]).astype(np.int16)
+    assert select_features(rows, labels, PATIENTS, "mi", 1, seed=0) == [0]
+    assert select_features(rows, labels, PATIENTS, "joint-mi", 1, seed=0) == [1]

@@ -1,0 +1,176 @@
+#include "bf_features.h"
+#include "bf_shape.h"
+
+#ifdef BF_USES_FAMILIES
+
+#define SHIFTS 5 /* two samples either way */
+#define UNSHIFTED (SHIFTS / 2)
+#define FIRST_OFFSET (-12)
+#define SPAN (2 * BF_FAMILY_POINTS - 1 + SHIFTS - 1)
+#define GAIN 2
+#define BREADTH_SAMPLES 25
+#define BREADTH_MAX 1023
+
+#define SURELY_MAIN_Q8 32
+#define JOIN_Q8 64
+#define BEAT_WEIGHT 256
+#define NOT_EARLY_Q8 218
+#define PACE_MAX_Q8 384
+#define FIRST_USUAL_DISTANCE_Q12 416
+
+typedef struct {
+    bf_family *family;
+    const int16_t *shape; /* the beat's slopes, at the shift that fits the family best */
+    int16_t distance_q8;
+} match;
+
+static void match_family(bf_family *family, const int16_t *slopes, match *best)
+{
+    /* The unshifted shape usually fits, and cuts the others' sums short. */
+    int32_t least =
+        bf_shape_difference(slopes + UNSHIFTED, family->mean, BF_FAMILY_POINTS, INT32_MAX);
+    const int16_t *best_shape = slopes + UNSHIFTED;
+    for (const int16_t *shape = slopes; shape < slopes + SHIFTS; shape++) {
+        if (shape != slopes + UNSHIFTED) {
+            int32_t difference = bf_shape_difference(shape, family->mean, BF_FAMILY_POINTS, least);
+            if (difference < least) {
+                least = difference;
+                best_shape = shape;
+            }
+        }
+    }
+    int16_t distance_q8 = bf_shape_distance_q8(best_shape, family->mean, BF_FAMILY_POINTS);
+    if (distance_q8 < best->distance_q8) {
+        best->family = family;
+        best->shape = best_shape;
+        best->distance_q8 = distance_q8;
+    }
+}
+
+/* The nearest family, or else a new one in place of the least used. */
+static void find_family(bf_families *families, const int16_t *slopes, match *best)
+{
+    bf_family *least_used = families->all;
+    for (int i = 0; i < BF_FAMILY_COUNT; i++) {
+        bf_family *family = &families->all[i];
+        if (family->weight && i != families->main) {
+            match_family(family, slopes, best);
+        }
+        least_used = family->weight < least_used->weight ? family : least_used;
+    }
+    if (best->distance_q8 > JOIN_Q8) {
+        best->family = least_used;
+        best->shape = slopes + UNSHIFTED;
+        least_used->weight = 0;
+    }
+}
+
+static void adopt(bf_family *family, const int16_t *shape, int32_t pace_q8, int32_t breadth)
+{
+    int shift = (family->weight > 0) + (family->weight >= 384) + (family->weight >= 1024);
+    bf_shape_blend(shape, family->mean, BF_FAMILY_POINTS, shift);
+    family->pace_q12 = bf_follow(family->pace_q12, pace_q8 << 4, shift);
+    family->breadth_q4 = bf_follow(family->breadth_q4, breadth << 4, shift);
+    int32_t fitness = bf_min(bf_ratio_q8(bf_min(family->pace_q12, 4500), family->breadth_q4), 2047);
+    family->merit = (uint16_t)(fitness * fitness >> 6);
+    family->weight = (uint16_t)(family->weight + BEAT_WEIGHT);
+}
+
+static void choose_main(bf_families *families)
+{
+    uint32_t best_claim = 0;
+    for (uint8_t i = 0; i < BF_FAMILY_COUNT; i++) {
+        bf_family *family = &families->all[i];
+        family->weight =
+            (uint16_t)(family->weight - ((family->weight + 126u) >> 7)); /* never to 0 */
+        uint32_t claim = (uint32_t)family->weight * family->merit;
+        if (claim > best_claim) {
+            best_claim = claim;
+            families->main = i;
+        }
+    }
+}
+
+/* The QRS complex's area over its curvature, which needs no onset or end to be found. */
+static int16_t breadth(const int16_t *slopes)
+{
+    const int16_t *first = slopes + 2;
+    const int16_t *end = first + BREADTH_SAMPLES;
+    int32_t rise = 0;
+    int32_t curvature = 0;
+    for (const int16_t *slope = first; slope < end; slope++) {
+        rise += *slope;
+        curvature += bf_abs((int32_t)slope[1] - slope[-1]);
+    }
+    int32_t level = -(rise >> 1);
+    int32_t area = 0;
+    for (const int16_t *slope = first; slope < end; slope++) {
+        level += *slope;
+        area += bf_abs(level);
+    }
+    int16_t ratio = bf_ratio_q8(area >> 3, curvature);
+    return ratio < BREADTH_MAX ? ratio : BREADTH_MAX;
+}
+
+void bf_families_init(bf_families *families)
+{
+    families->usual_distance_q12 = FIRST_USUAL_DISTANCE_Q12;
+}
+
+void bf_families_update(bf_families *families, const bf_history *history, uint8_t r_index,
+                        const bf_timing *timing)
+{
+    int16_t slopes[SPAN];
+    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, GAIN, slopes);
+    bf_family *main_family = &families->all[families->main];
+    match own = {main_family, slopes + UNSHIFTED, 0};
+    if (main_family->weight) {
+        own.distance_q8 = INT16_MAX;
+        match_family(main_family, slopes, &own);
+    }
+    int32_t distance_q8 = families->latest.distance_q8 = own.distance_q8;
+    if (distance_q8 >= SURELY_MAIN_Q8) {
+        find_family(families, slopes, &own);
+    }
+    int32_t pace_q8 = bf_min(timing->over_mean_q8, PACE_MAX_Q8);
+    families->latest.breadth = breadth(slopes);
+    adopt(own.family, own.shape, pace_q8, families->latest.breadth);
+
+    uint16_t usual = families->usual_distance_q12;
+    if (pace_q8 > NOT_EARLY_Q8) {
+        families->usual_distance_q12 =
+            bf_follow(usual, bf_min(distance_q8 << 4, (int32_t)2 * usual + 80), 3);
+    }
+    families->latest.usual_distance_q8 = (int16_t)(usual >> 4);
+    families->latest.main_breadth_q4 = main_family->breadth_q4;
+    families->latest.pace_q12 = own.family->pace_q12;
+    choose_main(families);
+}
+
+int16_t bf_shape_change(const bf_state *state)
+{
+    return state->families.latest.distance_q8;
+}
+
+int16_t bf_shape_novelty(const bf_state *state)
+{
+    return (int16_t)(state->families.latest.distance_q8 - state->families.latest.usual_distance_q8);
+}
+
+int16_t bf_qrs_breadth(const bf_state *state)
+{
+    return state->families.latest.breadth;
+}
+
+int16_t bf_qrs_broadening(const bf_state *state)
+{
+    int32_t own = state->families.latest.breadth;
+    return bf_ratio_q8(own * own >> 4, state->families.latest.main_breadth_q4);
+}
+
+int16_t bf_family_pace(const bf_state *state)
+{
+    return (int16_t)(state->families.latest.pace_q12 >> 4);
+}
+
+#endif

@@ -1,0 +1,38 @@
+/* Sorts a patient's beats into a few families of like shape. Twin: families.py.
+ *
+ * The main family is the one that is common, on time and narrow: the patient's normal beat. */
+#ifndef BF_FAMILIES_H
+#define BF_FAMILIES_H
+
+#include "bf_history.h"
+#include "bf_timing.h"
+
+#define BF_FAMILY_COUNT 4
+#define BF_FAMILY_POINTS 16
+
+typedef struct {
+    uint16_t weight;   /* its recent members, below 2^15; 0 if the family is not yet in use */
+    uint16_t pace_q12; /* its members' RR over the mean RR */
+    uint16_t breadth_q4;
+    uint16_t merit; /* high if on time and narrow */
+    int16_t mean[BF_FAMILY_POINTS];
+} bf_family;
+
+typedef struct {
+    uint8_t main;
+    uint16_t usual_distance_q12;
+    struct {
+        int16_t distance_q8; /* from the main family's shape */
+        int16_t usual_distance_q8;
+        int16_t breadth;
+        uint16_t main_breadth_q4;
+        uint16_t pace_q12; /* of the beat's own family */
+    } latest;
+    bf_family all[BF_FAMILY_COUNT];
+} bf_families;
+
+void bf_families_init(bf_families *families);
+void bf_families_update(bf_families *families, const bf_history *history, uint8_t r_index,
+                        const bf_timing *timing);
+
+#endif

@@ -1,0 +1,53 @@
+#include "bf_shape.h"
+
+#include "bf_features.h"
+
+#if defined(BF_USES_FAMILIES) || defined(BF_USES_P_WAVE)
+
+void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
+                          int16_t *slopes)
+{
+    /* The sum of three samples ahead less that of three behind, moved along one at a time. */
+    int at = first_index;
+    int32_t slope = 0;
+    for (int i = 1; i <= 3; i++) {
+        slope += bf_history_at(history, at + i) - bf_history_at(history, at - i - 1);
+    }
+    for (const int16_t *end = slopes + count; slopes < end; at++) {
+        slope += bf_history_at(history, at + 4) - bf_history_at(history, at + 1) -
+                 bf_history_at(history, at - 1) + bf_history_at(history, at - 4);
+        int32_t scaled = gain * slope;
+        *slopes++ =
+            (int16_t)(scaled < INT16_MIN || scaled > INT16_MAX ? bf_saturate(scaled) : scaled);
+    }
+}
+
+int32_t bf_shape_difference(const int16_t *slopes, const int16_t *mean, int points, int32_t enough)
+{
+    int32_t difference = 0;
+    for (int i = 0; i < points && difference < enough; i++) {
+        difference += bf_abs((int32_t)slopes[2 * i] - mean[i]);
+    }
+    return difference;
+}
+
+int16_t bf_shape_distance_q8(const int16_t *slopes, const int16_t *mean, int points)
+{
+    int32_t difference = 0;
+    int32_t sizes = 0;
+    for (int i = 0; i < points; i++) {
+        difference += bf_abs((int32_t)slopes[2 * i] - mean[i]);
+        sizes += bf_abs(slopes[2 * i]) + bf_abs(mean[i]);
+    }
+    return bf_ratio_q8(difference, sizes);
+}
+
+void bf_shape_blend(const int16_t *slopes, int16_t *mean, int points, int shift)
+{
+    int32_t half = 1 << shift >> 1;
+    for (int i = 0; i < points; i++) {
+        mean[i] = (int16_t)(mean[i] + (((int32_t)slopes[2 * i] - mean[i] + half) >> shift));
+    }
+}
+
+#endif

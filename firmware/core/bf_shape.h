@@ -1,0 +1,23 @@
+/* A wave's shape is its slope at every other sample, free of the baseline. Twin: shape.py. */
+#ifndef BF_SHAPE_H
+#define BF_SHAPE_H
+
+#include "bf_history.h"
+
+/* Slopes at `count` samples in a row. The filter has zeros at exactly 50 and 60 Hz. */
+void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
+                          int16_t *slopes);
+
+/* The functions below take every other one of `slopes`, and all `points` of a running mean shape.
+ */
+
+/* The summed difference. Counting stops once `enough` is reached. */
+int32_t bf_shape_difference(const int16_t *slopes, const int16_t *mean, int points, int32_t enough);
+
+/* From 0 for the same shape to 256 for nothing in common. */
+int16_t bf_shape_distance_q8(const int16_t *slopes, const int16_t *mean, int points);
+
+/* Move the mean one part in 2^shift of the way to the shape. */
+void bf_shape_blend(const int16_t *slopes, int16_t *mean, int points, int shift);
+
+#endif
