@@ -36,7 +36,7 @@ class Annotations:
     @property
     def device_positions(self) -> NDArray[np.int64]:
         """Each mark's nearest sample at 150 Hz."""
-        return np.rint(self.samples * (SAMPLE_RATE_HZ / self.rate_hz)).astype(np.int64)
+        return np.asarray(np.rint(self.samples * (SAMPLE_RATE_HZ / self.rate_hz)), dtype=np.int64)
 
 
 def find_annotations(recording_path: Path) -> Path | None:
