@@ -14,7 +14,7 @@
 #define SURELY_MAIN_Q8 32
 #define JOIN_Q8 64
 #define BEAT_WEIGHT 256
-#define NOT_EARLY_Q8 218
+#define NOT_EARLY_Q8 240
 #define PACE_MAX_Q8 384
 #define FIRST_USUAL_DISTANCE_Q12 416
 
@@ -147,14 +147,10 @@ void bf_families_update(bf_families *families, const bf_history *history, uint8_
     choose_main(families);
 }
 
-int16_t bf_shape_change(const bf_state *state)
-{
-    return state->families.latest.distance_q8;
-}
-
 int16_t bf_shape_novelty(const bf_state *state)
 {
-    return (int16_t)(state->families.latest.distance_q8 - state->families.latest.usual_distance_q8);
+    int usual_q8 = state->families.latest.usual_distance_q8;
+    return (int16_t)(state->families.latest.distance_q8 - (3 * usual_q8 >> 2));
 }
 
 int16_t bf_qrs_breadth(const bf_state *state)

@@ -15,13 +15,11 @@ static inline int16_t bf_window_at(const bf_state *state, int offset)
     return state->history.samples[(uint8_t)(state->beat.r_index + offset)];
 }
 
-int16_t bf_rr_over_sinus(const bf_state *state);
 int16_t bf_earliness(const bf_state *state);
 int16_t bf_next_rr_over_sinus(const bf_state *state);
 int16_t bf_rr_jitter(const bf_state *state);
 int16_t bf_p_wave_distance(const bf_state *state);
 int16_t bf_rhythm_disorder(const bf_state *state);
-int16_t bf_shape_change(const bf_state *state);
 int16_t bf_shape_novelty(const bf_state *state);
 int16_t bf_qrs_breadth(const bf_state *state);
 int16_t bf_qrs_broadening(const bf_state *state);

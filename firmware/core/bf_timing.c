@@ -7,6 +7,7 @@
 #define FIRST_JITTER_Q12 120
 #define IRREGULAR_JITTER_Q12 400
 #define WARM_UP_BEATS 8
+#define MEAN_SHIFT 3
 
 /* The lower third of the changes in RR. Bigeminy repeats itself, so counts as steady. */
 static void follow_jitter(bf_timing *timing, int32_t rr)
@@ -61,17 +62,12 @@ void bf_timing_update(bf_timing *timing, uint16_t rr_samples)
     timing->over_previous_q8 = (uint16_t)bf_ratio_q8(rr_samples, timing->previous_samples);
     follow_jitter(timing, rr_samples);
     follow_sinus(timing, rr_samples);
-    timing->mean_q4 = bf_follow(timing->mean_q4, rr_q4, timing->seen < 4 ? timing->seen : 4);
+    timing->mean_q4 = bf_follow(timing->mean_q4, rr_q4, (int)bf_min(timing->seen, MEAN_SHIFT));
     if (timing->seen < WARM_UP_BEATS) {
         timing->seen++;
     }
     timing->before_previous_samples = timing->previous_samples;
     timing->previous_samples = rr_samples;
-}
-
-int16_t bf_rr_over_sinus(const bf_state *state)
-{
-    return (int16_t)state->timing.over_sinus_q8;
 }
 
 int16_t bf_earliness(const bf_state *state)

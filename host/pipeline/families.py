@@ -27,7 +27,7 @@ BREADTH_MAX = 1023
 SURELY_MAIN_Q8 = 32
 JOIN_Q8 = 64
 BEAT_WEIGHT = 256
-NOT_EARLY_Q8 = 218
+NOT_EARLY_Q8 = 240
 PACE_MAX_Q8 = 384
 FIRST_USUAL_DISTANCE_Q12 = 416
 
@@ -120,13 +120,9 @@ def _breadth(slopes: Ints) -> Ints:
     return np.minimum(ratio_q8(area >> 3, curvature.sum(axis=1)), BREADTH_MAX)
 
 
-def shape_change(beats: BeatBatch) -> Ints:
-    return beats.measured(Families).distance_q8
-
-
 def shape_novelty(beats: BeatBatch) -> Ints:
     families = beats.measured(Families)
-    return families.distance_q8 - families.usual_distance_q8
+    return families.distance_q8 - (3 * families.usual_distance_q8 >> 2)
 
 
 def qrs_breadth(beats: BeatBatch) -> Ints:

@@ -19,16 +19,14 @@ def _own(function: Callable[[BeatBatch], Ints], description: str, late: bool = F
 
 
 OWN_FEATURES = (
-    _own(timing.rr_over_sinus, "RR over the sinus interval"),
     _own(timing.earliness, "RR over the sinus interval and, less so, over the RR before"),
     _own(timing.next_rr_over_sinus, "the next RR over the sinus interval", late=True),
     _own(timing.rr_jitter, "how much RR usually changes from beat to beat"),
     _own(p_wave.p_wave_distance, "how unlike the usual P wave this one is"),
     _own(p_wave.rhythm_disorder, "high if RR jitters and P waves vary, as in atrial fibrillation"),
-    _own(families.shape_change, "how unlike the patient's normal beat this one is"),
-    _own(families.shape_novelty, "the same, less what is usual for beats on time"),
+    _own(families.shape_novelty, "how unlike the patient's normal beat, beyond what is usual"),
     _own(families.qrs_breadth, "the QRS complex's area over its curvature"),
-    _own(families.qrs_broadening, "that breadth, times how much broader than normal it is"),
+    _own(families.qrs_broadening, "the QRS breadth, times how much broader than normal it is"),
     _own(families.family_pace, "how early beats of this shape usually come"),
 )
 

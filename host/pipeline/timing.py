@@ -12,6 +12,7 @@ EARLY_Q8 = 192
 FIRST_JITTER_Q12 = 120
 IRREGULAR_JITTER_Q12 = 400
 WARM_UP_BEATS = 8
+MEAN_SHIFT = 3
 
 
 class TimingMeasures(NamedTuple):
@@ -43,7 +44,7 @@ class Timing:
         over_previous = min((rr << 8) // self._previous, 32767)
         self._follow_jitter(rr)
         self._follow_sinus(rr, over_sinus)
-        self._mean_q4 += ((rr << 4) - self._mean_q4) >> min(self._seen, 4)
+        self._mean_q4 += ((rr << 4) - self._mean_q4) >> min(self._seen, MEAN_SHIFT)
         self._seen = min(self._seen + 1, WARM_UP_BEATS)
         self._previous, self._before_previous = rr, self._previous
         return over_sinus, over_mean, over_previous, self._sinus_q4, self._jitter_q12
@@ -69,10 +70,6 @@ class Timing:
         step = min(rr << 4, 2 * self._sinus_q4) - self._sinus_q4
         self._sinus_q4 += (step * weight_q8 + 128) >> 8
         self._was_early = is_early
-
-
-def rr_over_sinus(beats: BeatBatch) -> Ints:
-    return beats.measured(Timing).over_sinus_q8
 
 
 def earliness(beats: BeatBatch) -> Ints:
