@@ -70,7 +70,8 @@ def _read_manifest(directory: Path) -> set[Entry]:
     if not manifest.exists():
         return set()
     entries = set()
-    for line in manifest.read_text(encoding="utf-8", errors="replace").splitlines():
+    lines = manifest.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+    for line in filter(None, map(str.strip, lines)):
         checksum, _, path = line.partition("  ")
         if not path.isprintable() or not path or Path(path).anchor or ".." in Path(path).parts:
             raise BeatforestError(f"{manifest} is damaged. Export to another folder.")

@@ -13,6 +13,7 @@ from .rendering import render
 
 PACKAGE_FILES = (
     "README.md",
+    "LICENSE",
     "CMakeLists.txt",
     "library.json",
     "library.properties",

@@ -11,7 +11,7 @@ from ..leaves import distinct_vote_words, vote_word
 from ..rendering import render
 from .estimators import sklearn_tree
 
-BYTES_PER_SPLIT = 9
+BYTES_PER_SPLIT = 10
 
 
 def forest_source(model: Model, prefix: str) -> str:
@@ -38,5 +38,5 @@ def forest_source(model: Model, prefix: str) -> str:
 
 
 def flash_bytes(model: Model) -> int:
-    """An estimate for a Cortex-M0, since the trees are code."""
+    """An estimate, since the trees are code. It errs low, so as not to refuse what fits."""
     return BYTES_PER_SPLIT * sum(len(tree.feature) for tree in model.trees)

@@ -15,6 +15,8 @@ DONE = 0
 START, MEMORY, PING = b"\xfd", b"\xfe", b"\xff"
 MAX_BLOCK_SAMPLES = 31
 REPLY_WAIT_S = 60
+# Few pings, since QEMU can go deaf if over 32 bytes arrive before the UART is on.
+PING_WAITS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 20)
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,12 @@ class _Device:
         self._received = b""
 
     def wait_until_listening(self) -> None:
-        """A chip drops what arrives before its UART is on."""
-        self._wait_for_bytes(1, repeated_request=PING)
+        """A chip may drop what arrives before its UART is on, so ask until it answers."""
+        for wait_s in PING_WAITS_S:
+            self._line.write(PING)
+            if self._has_bytes(1, wait_s):
+                return
+        raise BeatforestError("the bench firmware did not start. Run: beatforest doctor")
 
     def push_signal(self, samples: Samples) -> tuple[ReportedBeat, ...]:
         self._line.write(START)
@@ -68,18 +74,17 @@ class _Device:
 
     def read(self, layout: str) -> tuple[int, ...]:
         size = struct.calcsize(layout)
-        self._wait_for_bytes(size)
+        if not self._has_bytes(size, REPLY_WAIT_S):
+            raise BeatforestError(
+                "the bench firmware stopped answering, as when its stack overflows. "
+                "Try a model with fewer features."
+            )
         values = struct.unpack_from(layout, self._received)
         self._received = self._received[size:]
         return values
 
-    def _wait_for_bytes(self, count: int, repeated_request: bytes = b"") -> None:
-        deadline = time.monotonic() + REPLY_WAIT_S
-        while len(self._received) < count:
-            if time.monotonic() > deadline:
-                raise BeatforestError(
-                    "the bench firmware stopped answering, as when its stack overflows. "
-                    "Try a model with fewer features."
-                )
-            self._line.write(repeated_request)
+    def _has_bytes(self, count: int, wait_s: float) -> bool:
+        deadline = time.monotonic() + wait_s
+        while len(self._received) < count and time.monotonic() < deadline:
             self._received += self._line.read()
+        return len(self._received) >= count

@@ -1,5 +1,6 @@
 """What an export holds, and what it does to a folder that is already there."""
 
+import hashlib
 import json
 import subprocess
 
@@ -38,6 +39,11 @@ def test_another_process_exports_the_same_bytes(random_model, run_cli, tmp_path,
     )
     assert json.loads(result.stdout)["hash"] == model.hash
     assert contents(folder) == contents(export_library(model, tmp_path / "again", backend))
+
+
+def test_the_library_carries_the_projects_licence(random_model, tmp_path):
+    licence = export_library(random_model(), tmp_path) / "LICENSE"
+    assert licence.read_text() == (PROJECT_DIR.parent / "LICENSE").read_text()
 
 
 def test_generated_files_name_their_model(random_model):
@@ -130,7 +136,7 @@ def test_an_interrupted_export_can_be_followed_by_any_other(random_model, tmp_pa
 
 def test_a_manifest_cannot_name_files_outside_the_folder(random_model, tmp_path):
     folder = export_library(random_model(), tmp_path / "library")
-    checksum = (folder / MANIFEST).read_text().split()[0]
+    checksum = hashlib.sha256((folder / "CMakeLists.txt").read_bytes()).hexdigest()
     (tmp_path / "outside").write_bytes((folder / "CMakeLists.txt").read_bytes())
     (folder / MANIFEST).write_text(f"{checksum}  ../outside\n")
     with pytest.raises(BeatforestError, match="damaged"):

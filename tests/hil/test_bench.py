@@ -17,6 +17,9 @@ from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.stream import Stream
 from beatforest.host.simulator import simulate
+from beatforest.train.recipe import load_recipe
+from beatforest.train.training import train_model
+from beatforest.train.variants import Library
 
 SHORT_SIGNAL = simulate(5).samples
 
@@ -87,6 +90,15 @@ def test_rare_kinds_of_node_are_exact_where_int_has_16_bits(backend):
         trees.append(Tree((index % 2,), (limit,), (-1,), (-2,), votes))
     model = dataclasses.replace(load_model(), trees=tuple(trees))
     assert measure_cost(installed("uno"), model, backend, [SHORT_SIGNAL]).beats > 0
+
+
+def test_the_papers_unpruned_forest_runs_on_a_microbit_and_is_refused_on_an_uno(data_dir):
+    recipe = dataclasses.replace(load_recipe("paper"), max_leaves=None)
+    model = train_model(recipe, Library(data_dir))
+    cost = measure_cost(installed("microbit"), model, "packed", [SHORT_SIGNAL])
+    assert cost.beats > 0 and cost.flash_bytes > 100_000
+    with pytest.raises(BeatforestError, match=r"needs about \d{3},\d{3} bytes.*uno has 32,256"):
+        measure_cost(BOARDS["uno"], model, "packed", [SHORT_SIGNAL])
 
 
 def test_firmware_that_gives_other_beats_is_not_measured(tmp_path):
