@@ -24,7 +24,11 @@ def run(
     ] = False,
     ensemble_size: Annotated[
         int | None,
-        Option("--ensemble", metavar="N", help="Noisy copies in rajesh2017 and kandala2019."),
+        Option(
+            "--ensemble",
+            metavar="N",
+            help="Trees in li2016; noisy copies in rajesh2017 and kandala2019.",
+        ),
     ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", help="A folder for results.json and the plots.")

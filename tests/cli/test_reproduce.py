@@ -33,7 +33,7 @@ def test_a_quick_study_scores_both_protocols(
     ("arguments", "remedy"),
     [
         (["li2061"], "Choose from: saenz2020, li2016"),
-        (["li2016", "--ensemble", "5"], "Leave out --ensemble"),
+        (["saenz2020", "--ensemble", "5"], "Leave out --ensemble"),
         (["kandala2019", "--ensemble", "0"], "from 1 to"),
         (["li2016", "-o", __file__], "a file is in the way"),
     ],

@@ -25,7 +25,7 @@ STUDIES: dict[str, tuple[str, ...]] = {
 }
 """Each study's name, and the libraries that it needs from the extra `studies`."""
 
-ENSEMBLE_STUDIES = ("rajesh2017", "kandala2019")
+ENSEMBLE_STUDIES = ("li2016", "rajesh2017", "kandala2019")
 MAX_ENSEMBLE_SIZE = 5000
 
 
@@ -35,7 +35,7 @@ class Settings:
     """Run the real method on a subset, in under a minute."""
     data_dir: Path | None = None
     ensemble_size: int | None = None
-    """Noisy copies in a mode decomposition, in place of the study's own choice."""
+    """Trees in li2016, or noisy copies in a mode decomposition, in place of the study's choice."""
     progress: Progress = silent
 
 
@@ -44,10 +44,10 @@ def run_study(name: str, settings: Settings) -> StudyResult:
         raise BeatforestError(f"there is no study {name!r}. Choose from: {', '.join(STUDIES)}.")
     if settings.ensemble_size is not None:
         if name not in ENSEMBLE_STUDIES:
-            raise BeatforestError(f"{name} decomposes no noisy copies. Leave out --ensemble.")
+            raise BeatforestError(f"{name} has no ensemble size to set. Leave out --ensemble.")
         if not 1 <= settings.ensemble_size <= MAX_ENSEMBLE_SIZE:
             raise BeatforestError(
-                f"an ensemble cannot have {settings.ensemble_size} copies. "
+                f"an ensemble cannot have {settings.ensemble_size} members. "
                 f"Give --ensemble from 1 to {MAX_ENSEMBLE_SIZE}."
             )
     if missing := [library for library in STUDIES[name] if find_spec(library) is None]:

@@ -4,8 +4,8 @@
 The entropy of each wavelet packet of a beat, the two RR intervals, and a random forest.
 
 Departures:
-- The comparisons of wavelets, levels and entropies use 20 trees, not 400. By the paper's Table 9
-  that costs about 0.3 points. The main experiment has all 400.
+- The forest has 100 trees, and 10 in the comparison of wavelets, levels and entropies. By the
+  paper's Table 9, that costs 0.05 and 1 point. An ensemble size of 400 restores the paper's.
 - Renyi's and Tsallis's entropies are run at the paper's best order only. It chose those orders,
   like the wavelet and the level, on DS2.
 - Features are not scaled, which changes nothing for trees.
@@ -34,9 +34,8 @@ from .scoring import accuracy, confusion_table, ds2_results
 
 FILTER_TAPS = 12
 HALF_POWER_HZ = 35
-TREES = 400
-COMPARISON_TREES = 20
-QUICK_SHRINK = 4
+TREES = 100
+COMPARISON_TREES = 10
 CHUNK_BEATS = 128
 
 ENTROPIES: dict[str, Callable[[Floats], Floats]] = {
@@ -86,12 +85,12 @@ WINDOW = Window(low_pass, samples_before=71, samples_after=71)
 
 
 def run(settings: Settings) -> StudyResult:
-    shrink = QUICK_SHRINK if settings.quick else 1
+    trees = settings.ensemble_size or TREES
     beats = read_ds1_and_ds2(WINDOW, settings)
     entropies = measure_beats(measure, beats, "Wavelet packets", settings)
     rows = np.hstack([entropies, beats.rr_s])
     settings.progress("Fitting the forest", 0, 0)
-    predicted = _predict_ds2(rows, beats.labels, in_ds1(beats), TREES // shrink)
+    predicted = _predict_ds2(rows, beats.labels, in_ds1(beats), trees)
     truth = beats.labels[~in_ds1(beats)]
     found = np.count_nonzero((truth == "S") & (predicted == "S"))
     return StudyResult(
@@ -100,11 +99,12 @@ def run(settings: Settings) -> StudyResult:
         feature_count=rows.shape[1],
         tables=[
             confusion_table("DS2", truth, predicted, "NSVFQ"),
-            _comparison(beats, COMPARISON_TREES // shrink, settings),
+            _comparison(beats, settings.ensemble_size or COMPARISON_TREES, settings),
         ],
         notes=[
+            f"The forest has {trees} trees, and the paper's has 400.",
             f"It finds {found} of {np.count_nonzero(truth == 'S')} S beats. Calling every beat N "
-            f"scores {100 * np.mean(truth == 'N'):.2f} %."
+            f"scores {100 * np.mean(truth == 'N'):.2f} %.",
         ],
     )
 
