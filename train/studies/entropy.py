@@ -32,4 +32,4 @@ def tsallis(shares: Floats, order: float) -> Floats:
 
 
 def _one_for_zero(values: Floats) -> Floats:
-    return values + (values == 0)
+    return np.asarray(values + (values == 0))

@@ -34,6 +34,7 @@ from ..parallel import parallel_map
 from . import Settings
 from .arrays import Floats, Indices, Strings
 from .beats import Beats, Window, measure_beats, read_beats
+from .cache import Measure
 from .denoising import denoise
 from .modes import eemd, emd
 from .regularity import sample_entropy
@@ -106,7 +107,10 @@ EXPERIMENTS = (
 
 def run(settings: Settings) -> StudyResult:
     size = settings.ensemble_size or (QUICK_ENSEMBLE_SIZE if settings.quick else ENSEMBLE_SIZE)
-    measures = {"EEMD": partial(measure, ensemble_size=size), "EMD": measure_without_noise}
+    measures: dict[str, Measure] = {
+        "EEMD": partial(measure, ensemble_size=size),
+        "EMD": measure_without_noise,
+    }
     drawn, first = _choose_beats(settings)
     drawn_rows, first_rows = (
         {name: measure_beats(method, beats, name, settings) for name, method in measures.items()}
@@ -227,8 +231,8 @@ def _spread_table(*samples: tuple[Beats, Floats]) -> Table:
         singular_values = rows.reshape(len(rows), EEMD_MODES, -1)[beats.symbols == symbol, 3, 0]
         return float(iqr(singular_values) / np.median(singular_values))
 
-    table = [
-        (symbol, paper_iqr / paper_median, *(spread(*sample, symbol) for sample in samples))
+    table: list[list[str | float]] = [
+        [symbol, paper_iqr / paper_median, *(spread(*sample, symbol) for sample in samples)]
         for symbol, (paper_median, paper_iqr) in PAPER_FOURTH_MODE.items()
     ]
     header = ["class", "paper", "random draw", "first beats"]
