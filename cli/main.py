@@ -22,17 +22,19 @@ EXIT_MISTAKE = 2
 EXIT_INTERRUPTED = 128 + signal.SIGINT
 
 app = typer.Typer(
-    help="ECG heartbeat classification for microcontrollers. Start with: beatforest demo",
+    help="ECG heartbeat classification for microcontrollers. Try: beatforest demo",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in COMMANDS:
     try:
-        app.command(command)(import_module(f".commands.{command}", __package__).run)
+        run = import_module(f".commands.{command}", __package__).run
     except ModuleNotFoundError:
         continue
+    # Given explicitly, a summary wraps in the list of commands instead of being cut short.
+    app.command(command, short_help=(run.__doc__ or "").partition("\n\n")[0])(run)
 
 
 def _print_version(wanted: bool) -> None:

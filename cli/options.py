@@ -18,7 +18,11 @@ Records = Annotated[
 ]
 DataDir = Annotated[
     Path | None,
-    Option("--data", help="The folder that holds mitdb/. Else BEATFOREST_DATA, else the cache."),
+    Option(
+        "--data",
+        metavar="DIR",
+        help="The folder that holds mitdb/. Else BEATFOREST_DATA, else the cache.",
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 BoardName = Annotated[
@@ -27,13 +31,19 @@ BoardName = Annotated[
 Backend = Annotated[
     str, Option("--backend", metavar="NAME", help="The forest's code: packed, emlearn or m2cgen.")
 ]
-Port = Annotated[str | None, Option("--port", help="A serial port or a pyserial URL.")]
+Port = Annotated[
+    str | None, Option("--port", metavar="PORT", help="A serial port or a pyserial URL.")
+]
 Baud = Annotated[int, Option("--baud", min=1, metavar="RATE", help="The port's baud rate.")]
 RateHz = Annotated[
     float | None, Option("--fs", metavar="HZ", help="The sampling rate, if the file omits it.")
 ]
-Lead = Annotated[str | None, Option("--lead", help="The column or channel, by name or number.")]
-Report = Annotated[Path | None, Option("--report", help="Also write a self-contained HTML page.")]
+Lead = Annotated[
+    str | None, Option("--lead", metavar="LEAD", help="The column or channel, by name or number.")
+]
+Report = Annotated[
+    Path | None, Option("--report", metavar="FILE", help="Also write a self-contained HTML page.")
+]
 Dask = Annotated[
     str | None, Option("--dask", metavar="ADDRESS", help="Run the work on this Dask cluster.")
 ]

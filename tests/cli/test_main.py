@@ -1,4 +1,5 @@
 import errno
+import re
 import subprocess
 import sys
 from importlib.metadata import version
@@ -34,8 +35,9 @@ def test_the_version_is_the_packages(run_cli):
 
 
 def test_no_arguments_lists_every_command(run_cli):
-    listed = [line.split()[0] for line in run_cli().stdout.split("Commands:\n")[1].splitlines()]
-    assert listed == list(entry.COMMANDS)
+    listing = run_cli().stdout.split("Commands:\n")[1]
+    assert tuple(re.findall(r"^  (\w+)", listing, re.MULTILINE)) == entry.COMMANDS
+    assert "..." not in listing
 
 
 def test_help_loads_no_heavy_library():
