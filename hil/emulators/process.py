@@ -47,7 +47,7 @@ def serve(command: Sequence[str], scratch_dir: Path) -> Iterator[str]:
 
 def _stopped(command: Sequence[str], log_path: Path) -> BeatforestError:
     lines = log_path.read_text(errors="replace").replace(FAILED, "").strip().splitlines()
-    reason = f": {lines[0]}" if lines else ""
+    reason = next((f": {line}" for line in lines if "warning:" not in line), "")
     return BeatforestError(
         f"{Path(command[0]).name} stopped{reason}. Check that the image is for this board."
     )

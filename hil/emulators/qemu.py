@@ -7,6 +7,13 @@ from intelhex import IntelHex
 
 from ..boards import Board
 
+# QEMU stops reading for a UART that is not yet receiving, and looks again only when something wakes
+# its main loop. A filter on a network port that leads nowhere is a timer that any machine can have.
+_WAKE_TEN_TIMES_A_SECOND = (
+    *("-netdev", "hubport,id=nowhere,hubid=0"),
+    *("-object", "filter-buffer,id=timer,netdev=nowhere,interval=100000"),
+)
+
 
 def qemu_command(
     board: Board, flash: bytes, scratch_dir: Path, options: Sequence[str]
@@ -16,6 +23,7 @@ def qemu_command(
     # Its escape character is set to a value that no byte has.
     command += ["-chardev", "stdio,id=uart,signal=off,mux=on", "-echr", "256"]
     command += ["-serial", "chardev:uart"]
+    command += _WAKE_TEN_TIMES_A_SECOND
     if flash:
         # As hex, since QEMU takes no raw file that is larger than the machine's RAM.
         records, path = IntelHex(), scratch_dir / "flash.hex"

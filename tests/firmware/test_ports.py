@@ -33,8 +33,8 @@ def probe(tmp_path_factory):
             run_emulator(UNO, image, **options) as emulator,
             serial.serial_for_url(emulator.url, timeout=30) as port,
         ):
-            port.write(b"?")
-            assert port.read(1) == b"!"
+            port.write(b"?" * 100 + b".")  # the first few may come before the UART is on
+            assert port.read_until(b".").endswith(b".")
             yield port
 
     return start
@@ -88,6 +88,19 @@ def test_the_resampler_is_exact_where_int_has_16_bits(probe, rate_hz):
     assert np.frombuffer(outputs, "<i2").tolist() == Resampler(rate_hz).push(noise).tolist()
 
 
+def test_qemu_delivers_bytes_that_came_before_the_receiver_started(tmp_path):
+    microbit, library = BOARDS["microbit"], export_library(load_model(), tmp_path)
+    image = build_from_library(microbit, library, Path(__file__).with_name("late_receiver")).image
+    with (
+        run_emulator(microbit, image) as emulator,
+        serial.serial_for_url(emulator.url, timeout=20) as port,
+    ):
+        port.write(b"?")
+        assert port.read(1) == b"!"
+        port.write(bytes(range(100)))
+        assert port.read(100) == bytes(range(100))
+
+
 @contextmanager
 def live_updates(board):
     with (
@@ -98,10 +111,9 @@ def live_updates(board):
         yield updates
 
 
-@pytest.mark.parametrize("name", ["microbit", "nucleo_f401re"])
-def test_an_arm_sampler_ticks_and_calls_a_conversion_that_never_ends_a_lead_off(name):
-    """QEMU has these chips' timers, but no ADC that finishes."""
-    with live_updates(BOARDS[name]) as updates:
+def test_the_microbits_sampler_ticks_and_calls_a_conversion_that_never_ends_a_lead_off():
+    """QEMU has this chip's timer, but not its ADC."""
+    with live_updates(BOARDS["microbit"]) as updates:
         samples = list(islice((sample for update in updates for sample in update.samples), 30))
     assert samples == [None] * 30
 

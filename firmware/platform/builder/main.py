@@ -72,7 +72,7 @@ else:
     use_cross_compiler()
 env.Append(CFLAGS=["-std=c99"])
 
-outputs = []
+outputs: list[Any] = []
 if "nobuild" not in COMMAND_LINE_TARGETS:
     program = env.BuildProgram()
     outputs = program if board.target == "native" else flash_images(program)

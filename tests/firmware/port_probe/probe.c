@@ -103,8 +103,8 @@ static void obey(uint8_t command)
         send_word(port_stack_peak_bytes());
     } else if (command == 'r') {
         resample();
-    } else if (command == '?') {
-        send('!');
+    } else {
+        send(command);
     }
 }
 
