@@ -65,7 +65,7 @@ def cross_validate(
     records = find_variants(trial.records, library, trial.without, progress)
     splits = split_patients(records, folds)
     scored = trial.variants(library, progress)
-    examples = collect_examples(training_tables(recipe, records, progress), recipe.even_out_beats)
+    examples = collect_examples(training_tables(recipe, records, progress), recipe)
     tables = measure_tables(scored, kinds, recipe.candidates, progress)
     models = fit_folds(partial(fit_model, recipe), records, examples, splits, progress)
     fitted = [Fold(*fold) for fold in zip(splits, models, strict=True)]

@@ -57,7 +57,7 @@ def training_tables(
     return measure_tables([*records, *copies], recipe.beats, recipe.candidates, progress)
 
 
-def collect_examples(tables: Sequence[BeatTable], even_out_beats: int | None = None) -> Examples:
+def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
     patient_names = tuple(dict.fromkeys(table.variant.source.patient for table in tables))
     rows, labels, patients = [], [], []
     for table in tables:
@@ -71,20 +71,19 @@ def collect_examples(tables: Sequence[BeatTable], even_out_beats: int | None = N
     return Examples(
         np.concatenate(rows),
         np.concatenate(labels),
-        np.concatenate([_weights(each, even_out_beats) for each in labels]),
+        np.concatenate([_weights(each, recipe) for each in labels]),
         np.concatenate(patients),
         patient_names,
         warnings,
     )
 
 
-def _weights(labels: Ints, even_out_beats: int | None) -> NDArray[np.float32]:
+def _weights(labels: Ints, recipe: Recipe) -> NDArray[np.float32]:
     """Past a count, one record's beats of a class other than N weigh less, so no patient rules."""
-    weights = np.ones(len(labels), np.float32)
-    for label, count in enumerate(np.bincount(labels)):
-        if even_out_beats and count > even_out_beats and LABELS[label] != "N":
-            weights[labels == label] = np.sqrt(even_out_beats / count)
-    return weights
+    counts = np.maximum(np.bincount(labels, minlength=len(LABELS)), 1)
+    by_class = np.sqrt(np.minimum((recipe.even_out_beats or np.inf) / counts, 1))
+    by_class[LABELS.index("N")] = recipe.normal_weight
+    return np.asarray(by_class[labels], np.float32)
 
 
 def _labels(table: BeatTable) -> Ints:

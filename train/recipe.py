@@ -41,6 +41,7 @@ class Recipe:
     other_leads: tuple[str, ...] = ()
     made_up_runs: bool = False
     even_out_beats: int | None = None
+    normal_weight: float = 1.0
     trees: int = 40
     max_leaves: int | None = None
     beats_per_tree: int | None = None
@@ -148,6 +149,7 @@ def _from_document(document: dict[str, Any], path: Path) -> Recipe:
         other_leads=leads,
         made_up_runs=_flag(document.get("made_up_runs", False), "made_up_runs"),
         even_out_beats=limit("even_out_beats", 1, MAX_BEATS),
+        normal_weight=_weight(document.get("normal_weight", Recipe.normal_weight)),
         trees=_whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
         max_leaves=limit("max_leaves", 2, MAX_LEAVES_PER_TREE),
         beats_per_tree=limit("beats_per_tree", 1, MAX_BEATS),
@@ -214,6 +216,12 @@ def _flag(value: object, key: str) -> bool:
     if not isinstance(value, bool):
         raise BeatforestError(f"{key} must be true or false, not {value!r:.40}.")
     return value
+
+
+def _weight(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0.01 <= value <= 100:
+        raise BeatforestError(f"normal_weight must be from 0.01 to 100, not {value!r:.40}.")
+    return float(value)
 
 
 def _whole(value: object, key: str, lowest: int, highest: int) -> int:

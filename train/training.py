@@ -32,9 +32,7 @@ def load_examples(
     recipe: Recipe, library: Library, progress: Progress = silent
 ) -> tuple[list[Variant], Examples]:
     records = find_variants(recipe.records, library, progress=progress)
-    return records, collect_examples(
-        training_tables(recipe, records, progress), recipe.even_out_beats
-    )
+    return records, collect_examples(training_tables(recipe, records, progress), recipe)
 
 
 def fit_model(
@@ -61,7 +59,7 @@ def fit_pruned_models(
         recipe.trees,
         recipe.max_leaves,
         recipe.seed,
-        weights=examples.weights if recipe.even_out_beats else None,
+        weights=examples.weights if (examples.weights != 1).any() else None,
         rows_per_tree=recipe.beats_per_tree,
         features_per_split=recipe.features_per_split,
         criterion=recipe.criterion,

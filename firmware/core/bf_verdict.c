@@ -3,7 +3,7 @@
 #include "beatforest.h"
 
 #define NORMAL 0
-#define SURE_PERCENT 67
+#define SURE_PERCENT 75
 
 char bf_verdict_decide(const uint16_t *votes, uint8_t quality, uint8_t *confidence)
 {

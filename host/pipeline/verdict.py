@@ -8,7 +8,7 @@ from .integers import Ints
 
 NORMAL = 0
 UNREADABLE = 3
-SURE_PERCENT = 67
+SURE_PERCENT = 75
 
 
 class Quality(IntEnum):
