@@ -34,30 +34,34 @@ static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
     latest->quality = found->quality;
     latest->r_index = (uint8_t)(state->history.newest - found->r_age);
     latest->rr_samples = found->rr_samples;
-    int padding = state->running ? 0 : FLUSH_SAMPLES - state->padding_left;
+    int padding = state->padding_left ? FLUSH_SAMPLES + 1 - state->padding_left : 0;
     latest->sample = state->next_sample - 1 - (uint32_t)bf_max(found->r_age - padding, 0);
     bf_features_update(state);
     bf_model_measure(state, latest->features);
     return reported;
 }
 
-/* Move on by the sample that is newest in the history. */
-static bool advance(bf_state *state, bf_beat *beat)
+/* For a sample at which a peak is due, a candidate is pending or the time-out has passed. */
+BF_RARE bool attend(bf_state *state, bool peak_is_due, bf_beat *beat)
 {
     bf_detector *detector = &state->detector;
-    if (detector->last_age < BF_AGE_MAX_SAMPLES) {
-        detector->last_age++;
+    if (detector->last_age > BF_AGE_MAX_SAMPLES) {
+        detector->last_age = BF_AGE_MAX_SAMPLES;
     }
-    bf_peak peak;
     bf_detection found;
-    if (bf_peaks_push(&state->peaks, &state->history, &peak)) {
+    bool is_beat = false;
+    if (peak_is_due) {
+        bf_peak peak;
+        bf_peaks_release(&state->peaks, &peak);
         if (state->check.settling) {
             bf_detector_forget_last_beat(detector);
-        } else if (bf_detector_judge(detector, &state->history, &peak, &found)) {
-            return take(state, &found, beat);
+        } else {
+            is_beat = bf_detector_judge(detector, &state->history, &peak, &found);
         }
-    } else if (detector->candidate.height &&
-               bf_detector_search_back(detector, &state->history, &found)) {
+    } else if (detector->candidate.height) {
+        is_beat = bf_detector_search_back(detector, &state->history, &found);
+    }
+    if (is_beat) {
         return take(state, &found, beat);
     }
     return detector->last_age == BF_RR_MAX_SAMPLES && release(state, BF_RR_MAX_SAMPLES, beat);
@@ -70,17 +74,20 @@ static void clear(void *memory, unsigned bytes)
     }
 }
 
-/* Begin a run of samples, as if the first had always been there. */
-static void restart(bf_state *state, int16_t sample)
+/* Take the first sample of a run, as if it had always been there. */
+BF_RARE bool begin_run(bf_state *state, int16_t sample, bf_beat *beat)
 {
     state->running = true;
+    state->padding_left = 0;
+    for (int i = 0; i < BF_HISTORY_SAMPLES; i++) {
+        bf_history_push(&state->history, sample);
+    }
     clear(&state->check, sizeof state->check);
     clear(&state->peaks, sizeof state->peaks);
     bf_detector_forget_last_beat(&state->detector);
-    state->detector.last_age = 0;
-    for (int i = 0; i < BF_HISTORY_SAMPLES; i++) {
-        state->history.samples[i] = sample;
-    }
+    state->check.held = 1;
+    state->detector.last_age = 1;
+    return release(state, 0, beat);
 }
 
 void bf_init(bf_state *state)
@@ -92,16 +99,17 @@ void bf_init(bf_state *state)
 
 bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)
 {
-    bool reported = false;
-    if (!state->running) {
-        reported = release(state, 0, beat); /* a run's first sample cannot report another */
-        restart(state, sample);
-    }
     state->next_sample++;
-    bool moved = sample != state->history.samples[state->history.newest];
-    state->history.samples[++state->history.newest] = sample;
-    bf_signal_check_push(&state->check, &state->history, moved);
-    return advance(state, beat) || reported;
+    if (!state->running) {
+        return begin_run(state, sample, beat);
+    }
+    bf_signal_check_push(&state->check, &state->history, bf_history_push(&state->history, sample));
+    bool peak_is_due = bf_peaks_push(&state->peaks, &state->history);
+    bool is_overdue = ++state->detector.last_age >= BF_RR_MAX_SAMPLES;
+    if (peak_is_due || is_overdue || state->detector.candidate.height) {
+        return attend(state, peak_is_due, beat);
+    }
+    return false;
 }
 
 void bf_gap(bf_state *state, uint32_t missing_samples)
@@ -111,18 +119,28 @@ void bf_gap(bf_state *state, uint32_t missing_samples)
     state->padding_left = 0;
 }
 
+/* Repeating the last sample carries the last peaks through the detector. It takes no time, and the
+ * signal check must not take it for a stuck input. */
+static bool pad(bf_state *state, bf_beat *beat)
+{
+    int16_t last = (int16_t)bf_history_at(&state->history, state->history.newest);
+    state->next_sample--;
+    state->check.held = 0;
+    state->running = true;
+    bool reported = bf_push(state, last, beat);
+    state->running = false;
+    state->padding_left--;
+    return reported;
+}
+
 bool bf_flush(bf_state *state, bf_beat *beat)
 {
-    /* Holding the last sample carries the last peaks through the detector. */
     if (state->running) {
         state->running = false;
-        state->padding_left = FLUSH_SAMPLES;
+        state->padding_left = state->check.settling ? 0 : FLUSH_SAMPLES;
     }
     while (state->padding_left) {
-        state->padding_left--;
-        int16_t last = state->history.samples[state->history.newest];
-        state->history.samples[++state->history.newest] = last;
-        if (advance(state, beat)) {
+        if (pad(state, beat)) {
             return true;
         }
     }

@@ -59,7 +59,8 @@ static bool last_was_false(const bf_detector *detector, int32_t height, int32_t 
 static void accept(bf_detector *detector, const bf_peak *peak, uint8_t r_age, bf_detection *found)
 {
     int32_t height = peak->height;
-    int32_t rr = detector->last_height ? bf_min(detector->last_age - r_age, BF_RR_MAX_SAMPLES) : 0;
+    int32_t rr =
+        detector->last_height ? bf_min((int32_t)detector->last_age - r_age, BF_RR_MAX_SAMPLES) : 0;
     bool towers = height > 4 * detector->level;
     bool resets_level = is_learning(detector) && (towers || 4 * height < detector->level);
     found->retracts = rr > 0 && rr < BF_RR_MAX_SAMPLES && last_was_false(detector, height, rr);
@@ -140,7 +141,7 @@ bool bf_detector_search_back(bf_detector *detector, const bf_history *history, b
     uint8_t r_age = (uint8_t)(history->newest - detector->candidate_r_index);
     if (r_age >= CANDIDATE_LIFE_SAMPLES) {
         detector->candidate.height = 0;
-    } else if (detector->last_age >= SEARCH_BACK_LAG_SAMPLES + mean_rr(detector, 26)) {
+    } else if ((int32_t)detector->last_age >= SEARCH_BACK_LAG_SAMPLES + mean_rr(detector, 26)) {
         accept(detector, &detector->candidate, r_age, found);
         return true;
     }

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     uint8_t trust; /* grows with each beat that stands clear of its surroundings */
     uint8_t candidate_r_index;
-    uint16_t last_age; /* samples since the last beat, or since the start of this run */
+    unsigned last_age; /* samples since the last beat, or since the start of this run */
     uint16_t last_rr_samples;
     uint16_t mean_rr_q4;
     int32_t last_height; /* 0 if the last beat is unknown */

@@ -12,7 +12,7 @@
 /* The raw sample at an offset from the R peak, from -BF_WINDOW_BEFORE to BF_WINDOW_AFTER - 1. */
 static inline int16_t bf_window_at(const bf_state *state, int offset)
 {
-    return state->history.samples[(uint8_t)(state->beat.r_index + offset)];
+    return (int16_t)bf_history_at(&state->history, state->beat.r_index + offset);
 }
 
 int16_t bf_earliness(const bf_state *state);

@@ -2,17 +2,44 @@
 #ifndef BF_HISTORY_H
 #define BF_HISTORY_H
 
-#include <stdint.h>
+#include "bf_integers.h"
 
 /* An 8-bit index wraps by itself. */
 #define BF_HISTORY_SAMPLES 256
 
+/* The first samples are kept twice, so that this many in a row can be read through one pointer. */
+#define BF_HISTORY_SPAN 15
+
+/* Samples are kept unsigned, since a Cortex-M0 loads those from a fixed offset in one instruction.
+ * Differences between them are unchanged. */
+#define BF_HISTORY_BIAS INT32_C(32768)
+
 typedef struct {
     uint8_t newest;
-    int16_t samples[BF_HISTORY_SAMPLES];
+    uint16_t samples[BF_HISTORY_SAMPLES + BF_HISTORY_SPAN - 1];
 } bf_history;
 
-/* A macro, as -Os would make a call of a function that is used this often. */
-#define bf_history_at(history, index) ((int32_t)(history)->samples[(uint8_t)(index)])
+BF_INLINE const uint16_t *bf_history_span(const bf_history *history, int first_index)
+{
+    return &history->samples[(uint8_t)first_index];
+}
+
+BF_INLINE int32_t bf_history_at(const bf_history *history, int index)
+{
+    return *bf_history_span(history, index) - BF_HISTORY_BIAS;
+}
+
+/* Returns whether the sample differs from the one before. */
+BF_INLINE bool bf_history_push(bf_history *history, int16_t sample)
+{
+    uint16_t biased = (uint16_t)(sample + BF_HISTORY_BIAS);
+    bool moved = biased != history->samples[history->newest];
+    uint16_t *slot = &history->samples[++history->newest];
+    *slot = biased;
+    if (history->newest < BF_HISTORY_SPAN - 1) {
+        slot[BF_HISTORY_SAMPLES] = biased;
+    }
+    return moved;
+}
 
 #endif

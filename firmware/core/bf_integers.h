@@ -5,11 +5,22 @@
 #ifndef BF_INTEGERS_H
 #define BF_INTEGERS_H
 
+#include <stdbool.h>
 #include <stdint.h>
+
+/* At -Os, compilers make calls of small helpers and merge rare code into the path that every sample
+ * takes. Both cost a Cortex-M0 dearly. */
+#ifdef __GNUC__
+#define BF_INLINE static inline __attribute__((always_inline))
+#define BF_RARE static __attribute__((noinline))
+#else
+#define BF_INLINE static inline
+#define BF_RARE static
+#endif
 
 typedef char bf_right_shift_must_round_down[(-3 >> 1) == -2 ? 1 : -1];
 
-static inline int32_t bf_abs(int32_t value)
+BF_INLINE int32_t bf_abs(int32_t value)
 {
     return value < 0 ? -value : value;
 }

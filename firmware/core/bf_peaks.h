@@ -19,41 +19,38 @@ typedef struct {
 } bf_peak;
 
 typedef struct {
-    uint8_t wait; /* samples until the held peak is released; 0 if there is none */
+    unsigned wait; /* samples until the held peak is released; 0 if there is none */
     int32_t energy;
     bf_peak held;
     int32_t curvatures[BF_ENERGY_SAMPLES];
 } bf_peaks;
 
-/* Look at the newest sample. A peak is released once nothing higher has come for 200 ms.
- * Inline, as it runs for every sample and has one caller. */
-static inline bool bf_peaks_push(bf_peaks *peaks, const bf_history *history, bf_peak *released)
+/* Look at the newest sample. Returns true when the held peak is due: nothing higher has come for
+ * 200 ms. */
+BF_INLINE bool bf_peaks_push(bf_peaks *peaks, const bf_history *history)
 {
     /* A band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz. */
-    unsigned at = (unsigned)history->newest - BF_LAG_SAMPLES;
-    int32_t curvature = bf_abs(bf_history_at(history, at) - bf_history_at(history, at - 3) -
-                               bf_history_at(history, at - 5) + bf_history_at(history, at - 8));
-    int32_t *oldest = &peaks->curvatures[at % BF_ENERGY_SAMPLES];
+    const uint16_t *x = bf_history_span(history, history->newest - BF_LAG_SAMPLES - 8);
+    int32_t curvature = bf_abs((int32_t)x[8] - x[5] - x[3] + x[0]);
+    int32_t *oldest = &peaks->curvatures[history->newest % BF_ENERGY_SAMPLES];
     int32_t change = curvature - *oldest;
     *oldest = curvature;
     int32_t energy = peaks->energy += change;
 
-    if (energy < peaks->held.floor) {
-        peaks->held.floor = energy;
-    } else if (energy > peaks->held.height && change > 0) {
+    if (change <= 0) {
+        if (energy < peaks->held.floor) {
+            peaks->held.floor = energy;
+        }
+    } else if (energy > peaks->held.height) {
         peaks->held.height = energy;
         peaks->wait = BF_HOLD_SAMPLES;
         return false;
     }
-    if (peaks->wait == 0 || --peaks->wait > 0) {
-        return false;
-    }
-    released->height = peaks->held.height;
-    released->floor = peaks->held.floor;
-    peaks->held.height = 0;
-    peaks->held.floor = energy;
-    return true;
+    return peaks->wait && --peaks->wait == 0;
 }
+
+/* Hand over the peak that is due, and start to look for the next. */
+void bf_peaks_release(bf_peaks *peaks, bf_peak *peak);
 
 /* Of the peak just released: how many samples ago its R wave was, 39 to 53. */
 uint8_t bf_peaks_r_age(const bf_history *history);

@@ -7,18 +7,11 @@
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
                           int16_t *slopes)
 {
-    /* The sum of three samples ahead less that of three behind, moved along one at a time. */
-    int at = first_index;
-    int32_t slope = 0;
-    for (int i = 1; i <= 3; i++) {
-        slope += bf_history_at(history, at + i) - bf_history_at(history, at - i - 1);
-    }
+    int at = first_index - 3;
     for (const int16_t *end = slopes + count; slopes < end; at++) {
-        slope += bf_history_at(history, at + 4) - bf_history_at(history, at + 1) -
-                 bf_history_at(history, at - 1) + bf_history_at(history, at - 4);
-        int32_t scaled = gain * slope;
-        *slopes++ =
-            (int16_t)(scaled < INT16_MIN || scaled > INT16_MAX ? bf_saturate(scaled) : scaled);
+        const uint16_t *x = bf_history_span(history, at);
+        int32_t slope = gain * ((int32_t)x[7] + x[6] + x[5] - x[2] - x[1] - x[0]);
+        *slopes++ = (int16_t)(slope < INT16_MIN || slope > INT16_MAX ? bf_saturate(slope) : slope);
     }
 }
 

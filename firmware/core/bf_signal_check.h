@@ -17,8 +17,7 @@ typedef struct {
 void bf_signal_check_repeat(bf_signal_check *check, const bf_history *history);
 
 /* Look at the newest sample. The signal is usable while `settling` is 0. */
-static inline void bf_signal_check_push(bf_signal_check *check, const bf_history *history,
-                                        bool moved)
+BF_INLINE void bf_signal_check_push(bf_signal_check *check, const bf_history *history, bool moved)
 {
     if (check->settling) {
         check->settling--;

@@ -64,10 +64,10 @@ class BeatFinder:
 
     def flush(self) -> list[FoundBeat]:
         beats = []
-        if self._history is not None:
-            # Holding the last sample carries the last peaks through the detector.
+        if self._history is not None and self._check.is_usable:
+            # Repeating the last sample carries the last peaks through the detector.
             signal = np.pad(self._history, (0, FLUSH_SAMPLES), mode="edge")
-            usable = np.full(FLUSH_SAMPLES, self._check.is_usable)
+            usable = np.ones(FLUSH_SAMPLES, bool)
             beats = self._advance(signal, self._next_sample - HISTORY_SAMPLES, usable)
         self.gap(0)
         return beats + self._release()

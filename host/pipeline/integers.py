@@ -12,7 +12,7 @@ INT16_MAX = 32767
 
 
 def saturate(values: Ints) -> Ints:
-    return np.clip(values, INT16_MIN, INT16_MAX)
+    return np.minimum(np.maximum(values, INT16_MIN), INT16_MAX)
 
 
 def ratio_q8(numerator: Ints, denominator: Ints) -> Ints:
