@@ -120,7 +120,7 @@ def score_table(model: Model, table: BeatTable) -> RecordScore:
     columns = [table.feature_names.index(name) for name in model.features]
     class_of_vote = np.array([CLASSES.index(label) for label in model.classes])
     votes = model.votes(table.features[:, columns].astype(np.int64))
-    classes = class_of_vote[decide(votes, table.quality)[0]]
+    classes = class_of_vote[decide(votes, table.quality.astype(np.int64))[0]]
     reference = table.reference
     samples = reference.on_own_grid(table.positions)
     if table.true_classes is not None:

@@ -56,23 +56,25 @@ def fit_forest(
 
 
 def integer_trees(
-    forest: RandomForestClassifier, max_leaves: int | None = None
+    forest: RandomForestClassifier, max_leaves: int | None = None, max_vote: int = MAX_VOTE
 ) -> tuple[Tree, ...]:
-    """Round a fitted forest: thresholds down, and each leaf's class shares to votes of 0 to 15.
+    """Round a fitted forest: thresholds down, and each leaf's class shares to whole votes.
 
     A forest fitted with a limit on its leaves grows best split first, so `max_leaves` can cut it
     back to just the forest that the lower limit would have given.
     """
-    return tuple(_flatten(_round(tree, forest.classes_, max_leaves)) for tree in forest.estimators_)
+    return tuple(
+        _flatten(_round(tree, forest.classes_, max_leaves, max_vote)) for tree in forest.estimators_
+    )
 
 
 def _round(
-    estimator: DecisionTreeClassifier, classes: Ints, max_leaves: int | None
+    estimator: DecisionTreeClassifier, classes: Ints, max_leaves: int | None, max_vote: int
 ) -> _Split | _Votes:
     tree = estimator.tree_
     node_count = min(tree.node_count, 2 * max_leaves - 1) if max_leaves else tree.node_count
     votes = np.zeros((tree.node_count, CLASS_COUNT), np.int64)  # an absent class gets no votes
-    votes[:, classes] = np.floor(tree.value[:, 0] * MAX_VOTE + 0.5)
+    votes[:, classes] = np.floor(tree.value[:, 0] * max_vote + 0.5)
     lefts, rights = tree.children_left, tree.children_right
 
     def subtree(node: int) -> _Split | _Votes:

@@ -14,6 +14,7 @@ from ..host.errors import BeatforestError
 from ..host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
 from ..host.physionet import RECORD_SETS
 from ..host.pipeline.features import FEATURE_GROUPS, FEATURES
+from ..host.pipeline.forest import MAX_VOTE
 from ..host.readers.wfdb_record import find_header
 from .noise import Noise
 
@@ -44,6 +45,7 @@ class Recipe:
     normal_weight: float = 1.0
     trees: int = 40
     max_leaves: int | None = None
+    max_vote: int = MAX_VOTE
     beats_per_tree: int | None = None
     features_per_split: int | None = None
     criterion: str = "gini"
@@ -152,6 +154,7 @@ def _from_document(document: dict[str, Any], path: Path) -> Recipe:
         normal_weight=_weight(document.get("normal_weight", Recipe.normal_weight)),
         trees=_whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
         max_leaves=limit("max_leaves", 2, MAX_LEAVES_PER_TREE),
+        max_vote=_whole(document.get("max_vote", MAX_VOTE), "max_vote", 2, MAX_VOTE),
         beats_per_tree=limit("beats_per_tree", 1, MAX_BEATS),
         features_per_split=limit("features_per_split", 1, MAX_FEATURES),
         criterion=_choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),

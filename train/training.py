@@ -68,7 +68,10 @@ def fit_pruned_models(
     provenance = _provenance(recipe, records, examples)
     return [
         Model(
-            recipe.name, features, integer_trees(forest, limit), provenance | {"max_leaves": limit}
+            recipe.name,
+            features,
+            integer_trees(forest, limit, recipe.max_vote),
+            provenance | {"max_leaves": limit},
         )
         for limit in leaf_limits
     ]
