@@ -1,18 +1,15 @@
 """The variables of a MATLAB file: version 4 to 7 through SciPy, 7.3 and other HDF5 through h5py."""
 
-import zlib
 from typing import Any
 
 import numpy as np
 
 from .limits import check_unpacked_size
+from .matlab_check import HEADER_BYTES, check_mat_file
 from .problems import UnreadableError
 from .source import Source
 
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
-_HEADER_BYTES = 128
-_COMPRESSED_ELEMENT = 15
-_BLOCK_BYTES = 1 << 14
 
 
 def is_hdf5(head: bytes) -> bool:
@@ -26,8 +23,8 @@ def is_matlab(head: bytes) -> bool:
 def read_matlab(source: Source) -> dict[str, object]:
     from scipy.io import loadmat
 
-    if is_matlab(source.read(0, _HEADER_BYTES)):
-        _check_elements(source)
+    if is_matlab(source.read(0, HEADER_BYTES)):
+        check_mat_file(source.read(0, source.size_bytes))
     with source.open() as file:
         variables = loadmat(file, simplify_cells=True)
     if "__function_workspace__" in variables and "None" in variables:
@@ -61,22 +58,3 @@ def _hdf5_value(dataset: Any) -> object:
     if dataset.attrs.get("MATLAB_class") in {b"char", "char"}:
         return ["".join(map(chr, codes)) for codes in np.atleast_2d(dataset[()].T)]
     return dataset[()]
-
-
-def _check_elements(source: Source) -> None:
-    """Measure what the compressed variables unpack to, before SciPy holds them in memory."""
-    little_endian = source.read(_HEADER_BYTES - 2, 2) == b"IM"
-    unpacked_bytes = 0
-    with source.open() as file:
-        file.seek(_HEADER_BYTES)
-        while len(tag := file.read(8)) == 8:
-            kind, size = np.frombuffer(tag, "<u4" if little_endian else ">u4").tolist()
-            end = file.tell() + size
-            if end > source.size_bytes:
-                raise UnreadableError("is truncated: it ends inside a variable. Copy it again.")
-            inflater = zlib.decompressobj()
-            while kind == _COMPRESSED_ELEMENT and file.tell() < end:
-                block = file.read(min(_BLOCK_BYTES, end - file.tell()))
-                unpacked_bytes += len(inflater.decompress(block))
-                check_unpacked_size(unpacked_bytes, source.size_bytes)
-            file.seek(end)

@@ -25,7 +25,8 @@ class Layout:
 
 def detect_layout(lines: Sequence[str]) -> Layout:
     """From normalised lines. The data is the commonest kind of line that has a number in it."""
-    filled = [line for line in lines if line.strip() and not is_comment(line)]
+    some = sample_of(list(filter(str.strip, lines)), 20 * _SAMPLE_ROWS)
+    filled = [line for line in some if not is_comment(line)]
     sample = [_kinds(line) for line in sample_of(filled, _SAMPLE_ROWS)]
     counts = Counter(row for row in sample if Kind.NUMBER in row)
     if not counts:

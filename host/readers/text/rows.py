@@ -1,9 +1,11 @@
-"""The data lines of a table, as numbers. Clean blocks go through NumPy, others line by line."""
+"""The data lines of a table, as numbers. Clean blocks go through pandas, others line by line."""
 
-import warnings
+import csv
+import io
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...recording import Floats
 from ..limits import check_value_count
@@ -37,11 +39,10 @@ class RowParser:
         self._unreadable: list[int] = []
 
     def take(self, block: str) -> None:
-        lines = block.removesuffix("\n").split("\n")
-        rows = None if self._idle_lines or "off" in block.lower() else self._clean_rows(lines)
+        rows = self._clean_rows(block)
         if rows is None:
-            rows = np.array(self._mended_rows(lines), self._dtype)
-        self._line += len(lines)
+            rows = np.array(self._mended_rows(block.removesuffix("\n").split("\n")), self._dtype)
+        self._line += block.count("\n")
         self._rows += len(rows)
         check_value_count(self._rows * len(self.used))
         for index, parts in self._parts.items():
@@ -61,15 +62,31 @@ class RowParser:
             f"The first is line {self._unreadable[0]}."
         ]
 
-    def _clean_rows(self, lines: list[str]) -> np.ndarray | None:
+    def _clean_rows(self, block: str) -> NDArray[np.void] | None:
+        """None unless every line is a whole row."""
+        import pandas
+
+        if self._idle_lines or "\0" in block or "off" in block.lower():
+            return None
         try:
-            with warnings.catch_warnings(action="ignore"):  # about blank lines
-                rows = np.loadtxt(
-                    lines, self._dtype, comments=None, delimiter="\t", usecols=self.used, ndmin=1
-                )
+            frame = pandas.read_csv(
+                io.BytesIO(block.encode(errors="replace")),
+                sep="\t",
+                header=None,
+                usecols=self.used,
+                dtype={index: object if index in self._stamps else float for index in self.used},
+                keep_default_na=False,
+                na_values=["nan", "NaN"],
+                skip_blank_lines=False,
+                quoting=csv.QUOTE_NONE,
+                low_memory=False,
+            )
         except ValueError:
             return None
-        return rows if len(rows) == len(lines) else None
+        rows = np.empty(len(frame), self._dtype)
+        for index in self.used:
+            rows[str(index)] = frame[index].to_numpy()
+        return rows
 
     def _mended_rows(self, lines: list[str]) -> list[tuple[float | str, ...]]:
         missing = tuple("" if index in self._stamps else np.nan for index in self.used)

@@ -179,6 +179,16 @@ def test_workbook_with_the_samples_on_its_second_sheet(stamp, truth, tmp_path):
     truth.check(read_recording(tmp_path / "a.xlsx"), 100, "mV", gaps=[(0, 1)])
 
 
+@pytest.mark.parametrize(("offset", "byte"), [(145, 8), (176, 0), (176, 14), (176, 200)])
+def test_matlab_damage_that_would_crash_scipy_is_refused(offset, byte, truth, tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"ecg": truth.sampled(300)[1], "fs": 300})
+    data = bytearray((tmp_path / "a.mat").read_bytes())
+    data[offset] = byte  # the complex flag, or the type of the values
+    (tmp_path / "a.mat").write_bytes(data)
+    with pytest.raises(BeatforestError, match="damaged"):
+        read_recording(tmp_path / "a.mat")
+
+
 CUT_SHORT = {
     "a.dat": lambda path, v: write_wfdb(path.parent, "a", {"II": v}),
     "a.edf": write_edf,
