@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ...hil.bench.cost import Cost, Share
 
 ALL = "all"
+REFERENCE_BOARD = "microbit"  # the Cortex-M0 that the targets and the baseline are for
 PROFILE_ROWS = 25
 HEADINGS = {
     "flash_bytes": "Flash B",
@@ -26,7 +27,7 @@ HEADINGS = {
 
 
 def run(
-    board: options.BoardName = "microbit",
+    board: options.BoardName = REFERENCE_BOARD,
     backend: options.Backend = "packed",
     model: options.ModelName = "default",
     records: options.Records = None,
@@ -76,7 +77,8 @@ def run(
         return
     out.print(f"Model {loaded.name} ({loaded.hash}) on the first minute of {', '.join(signals)}\n")
     _print_costs(costs, OSEA)
-    for cost in costs if profile else costs[:1]:
+    reference = next((cost for cost in costs if cost.board == REFERENCE_BOARD), costs[0])
+    for cost in costs if profile else [reference]:
         _print_shares(f"Stages on {cost.board} with {cost.backend}", cost.stages)
         if profile:
             _print_shares("Functions", cost.functions[:PROFILE_ROWS])
@@ -98,12 +100,14 @@ def _print_costs(costs: Sequence["Cost"], baseline: dict[str, int]) -> None:
 
 
 def _print_shares(title: str, shares: Sequence["Share"]) -> None:
+    header = ["", "Instr./s", "%", "Flash B"]
     rows = [
         [share.name, _cell(share.instructions_per_s), share.percent, _cell(share.flash_bytes)]
         for share in shares
     ]
+    columns = 4 if any(share.flash_bytes for share in shares) else 3
     if rows:
-        print_table(title, ["", "Instr./s", "%", "Flash B"], rows)
+        print_table(title, header[:columns], [row[:columns] for row in rows])
 
 
 def _print_notes(costs: Sequence["Cost"]) -> None:
