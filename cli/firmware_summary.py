@@ -11,12 +11,15 @@ if TYPE_CHECKING:
     from ..host.model import Model
 
 
-def firmware_as_json(firmware: Firmware, model: Model, backend: str) -> dict[str, object]:
+def firmware_as_json(
+    firmware: Firmware, model: Model, backend: str, rhythm: Model | None
+) -> dict[str, object]:
     return {
         "board": firmware.board.name,
         "revision": firmware.board.revision,
         "model": model.name,
         "model_hash": model.hash,
+        "rhythm_hash": rhythm.hash if rhythm else None,
         "backend": backend,
         "flash_bytes": firmware.flash_bytes,
         "ram_bytes": firmware.ram_bytes,
@@ -26,10 +29,12 @@ def firmware_as_json(firmware: Firmware, model: Model, backend: str) -> dict[str
     }
 
 
-def print_firmware(firmware: Firmware, model: Model, backend: str) -> None:
+def print_firmware(firmware: Firmware, model: Model, backend: str, rhythm: Model | None) -> None:
     board = firmware.board
     out.print(f"Board    {board.name} ({board.revision})")
     out.print(f"Model    {model.name} ({model.hash}), {backend}")
+    if rhythm:
+        out.print(f"Rhythm   {rhythm.name} ({rhythm.hash})")
     if board.flash_bytes:
         out.print(f"Flash    {firmware.flash_bytes:,} of {board.flash_bytes:,} bytes")
         out.print(f"RAM      {firmware.ram_bytes:,} of {board.ram_bytes:,} bytes, and the stack")

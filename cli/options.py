@@ -1,9 +1,12 @@
 """Options that several commands share, so that each is spelled and explained once."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
+
+if TYPE_CHECKING:
+    from ..host.model import Model
 
 ModelName = Annotated[
     str, Option("--model", metavar="MODEL", help="A model file, or a shipped name: default, paper.")
@@ -47,3 +50,19 @@ Report = Annotated[
 Dask = Annotated[
     str | None, Option("--dask", metavar="ADDRESS", help="Run the work on this Dask cluster.")
 ]
+WithRhythm = Annotated[
+    bool, Option("--with-rhythm", help="Also tell atrial fibrillation and other rhythms apart.")
+]
+RhythmModelName = Annotated[
+    str | None,
+    Option("--rhythm-model", metavar="MODEL", help="Do that with a rhythm model of your own."),
+]
+
+
+def rhythm_model(with_rhythm: bool, name: str | None = None) -> "Model | None":
+    """The model that --with-rhythm and --rhythm-model ask for."""
+    from ..host.model import load_model
+
+    if name is None and not with_rhythm:
+        return None
+    return load_model("rhythm" if name is None else name, task="rhythm")

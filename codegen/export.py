@@ -19,11 +19,16 @@ Entry = tuple[str, str]  # a path within the folder, and a checksum
 
 
 def export_library(
-    model: Model, directory: Path | str, backend: str = "packed", *, with_hil: bool = False
+    model: Model,
+    directory: Path | str,
+    backend: str = "packed",
+    *,
+    with_hil: bool = False,
+    rhythm_model: Model | None = None,
 ) -> Path:
     """Write the model as a self-contained C library, and return its folder."""
     directory = Path(directory)
-    files = library_files(model, backend, with_hil=with_hil)
+    files = library_files(model, backend, with_hil=with_hil, rhythm_model=rhythm_model)
     try:
         _update_folder(directory, files)
     except OSError as error:

@@ -21,7 +21,9 @@ PACKAGE_FILES = (
 )
 
 
-def model_sources(model: Model, backend: str = "packed") -> dict[str, str]:
+def model_sources(
+    model: Model, backend: str = "packed", rhythm_model: Model | None = None
+) -> dict[str, str]:
     """The generated C, by file name."""
     if model.task != "beats":
         raise BeatforestError(f"{model.name} labels {model.task}. Give a model for beats.")
@@ -30,40 +32,58 @@ def model_sources(model: Model, backend: str = "packed") -> dict[str, str]:
         "model": model,
         "prefix": "bf_model",
         "features": features,
-        "uses": _uses(model),
+        "uses": [*_uses(model), "RHYTHM"] if rhythm_model else _uses(model),
     }
-    return {
+    sources = {
         "bf_model.h": render("model.h", **values),
         "bf_model.c": render("model.c", **values),
         "bf_model_forest.c": get_backend(backend).forest_source(model, "bf_model"),
     }
+    return sources | _rhythm_model_sources(rhythm_model, backend) if rhythm_model else sources
 
 
-def library_sources(model: Model, backend: str, *, with_hil: bool = False) -> dict[str, str]:
+def library_sources(
+    model: Model, backend: str, *, with_hil: bool = False, rhythm_model: Model | None = None
+) -> dict[str, str]:
     """All that goes in src/, by file name."""
     unwanted = {name for other in BACKENDS.values() for name in other.core_files}
     unwanted -= set(get_backend(backend).core_files)
     sources = {
         name: text
         for name, text in _read_sources(CORE_DIR).items()
-        if name not in unwanted and "rhythm" not in name and not _is_switched_off(text, model)
+        if name not in unwanted
+        and (rhythm_model if "rhythm" in name else not _is_switched_off(text, model))
     }
     if with_hil:
         sources |= _read_sources(PROJECT_DIR / "hil")
-    return sources | model_sources(model, backend)
+    return sources | model_sources(model, backend, rhythm_model)
 
 
-def library_files(model: Model, backend: str, *, with_hil: bool = False) -> dict[str, str]:
+def library_files(
+    model: Model, backend: str, *, with_hil: bool = False, rhythm_model: Model | None = None
+) -> dict[str, str]:
     """The whole library, by path within it."""
-    sources = library_sources(model, backend, with_hil=with_hil)
+    sources = library_sources(model, backend, with_hil=with_hil, rhythm_model=rhythm_model)
     values = {
         "model": model,
+        "rhythm_model": rhythm_model,
         "backend": backend,
         "version": version("beatforest"),
         "sources": sorted(name for name in sources if name.endswith(".c")),
     }
     files = {path: render(f"library/{Path(path).name}", **values) for path in PACKAGE_FILES}
     return files | {f"src/{name}": text for name, text in sources.items()}
+
+
+def _rhythm_model_sources(model: Model, backend: str) -> dict[str, str]:
+    if model.task != "rhythm":
+        raise BeatforestError(f"{model.name} labels {model.task}. Give a model for rhythm.")
+    prefix = "bf_rhythm_model"
+    return {
+        f"{prefix}.h": render("rhythm_model.h", model=model),
+        f"{prefix}.c": render("rhythm_model.c", model=model, prefix=prefix),
+        f"{prefix}_forest.c": get_backend(backend).forest_source(model, prefix),
+    }
 
 
 def _uses(model: Model) -> list[str]:

@@ -81,11 +81,18 @@ def check_can_build(board: Board, model: Model, backend: str) -> None:
 
 
 def build_firmware(
-    board: Board, model: Model, backend: str = "packed", progress: Progress = silent
+    board: Board,
+    model: Model,
+    backend: str = "packed",
+    progress: Progress = silent,
+    *,
+    rhythm_model: Model | None = None,
 ) -> Firmware:
     """The serial application for this board and model."""
     check_can_build(board, model, backend)
-    texts = library_files(model, backend, with_hil=True)
+    if rhythm_model:
+        check_can_build(board, rhythm_model, backend)
+    texts = library_files(model, backend, with_hil=True, rhythm_model=rhythm_model)
     library = {f"library/{path}": text.encode() for path, text in texts.items()}
     return _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress)
 

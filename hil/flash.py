@@ -38,6 +38,7 @@ def flash(
     upload_port: str | None = None,
     method: str | None = None,
     upload_baud: int | None = None,
+    rhythm_model: Model | None = None,
 ) -> Flashed:
     """`port` is the board's serial port. `upload_port` is its drive, or a gdb server's address."""
     if port and not upload_port and Path(port).is_dir():
@@ -49,7 +50,7 @@ def flash(
         raise BeatforestError(str(error)) from error
     port = port or (found.device if found else None)
 
-    firmware = build_firmware(board, model, backend, progress)
+    firmware = build_firmware(board, model, backend, progress, rhythm_model=rhythm_model)
     progress(f"Uploading to {board.name}", 0, 0)
     _upload(firmware, upload_port or port, method, upload_baud)
     if port is None:
@@ -57,7 +58,8 @@ def flash(
 
     progress("Asking the board for its model", 0, 0)
     identity = _identify_when_back(port)
-    if (identity.board, identity.model_hash) != (board.name, model.hash):
+    expected = (board.name, model.hash, rhythm_model.hash if rhythm_model else "")
+    if (identity.board, identity.model_hash, identity.rhythm_hash) != expected:
         raise BeatforestError(
             f"after the upload, {port} is a {identity.board} with the model {identity.model_name} "
             f"({identity.model_hash}), not a {board.name} with {model.hash}. Check that the port "

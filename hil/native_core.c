@@ -1,7 +1,8 @@
 /* Runs the C core for native_core.py, over standard input and output, in the host's byte order.
  *
  * A request is two uint32_t: the command and its count. PUSH is followed by that many samples.
- * The reply is all int64_t: a 1 and the fields of each beat, then a 0, the status and the rate. */
+ * The reply is all int64_t: a 1 and the fields of each beat, then a 0, the status and the rate.
+ * The reply to RHYTHM starts with the fields of the rhythm. */
 #include <stdio.h>
 #include <string.h>
 
@@ -12,12 +13,17 @@
 
 #include "beatforest.h"
 
+#ifdef BF_USES_RHYTHM
+#include "beatforest_rhythm.h"
+#endif
+
 #define MAX_PUSH_SAMPLES 32768
 
 enum {
     PUSH,
     GAP,
-    FLUSH
+    FLUSH,
+    RHYTHM
 };
 
 static int16_t samples[MAX_PUSH_SAMPLES];
@@ -42,12 +48,33 @@ static void send_beat(const bf_beat *beat)
     }
 }
 
+#ifdef BF_USES_RHYTHM
+static void send_rhythm(const bf_state *state)
+{
+    bf_rhythm rhythm;
+
+    bf_rhythm_assess(state, &rhythm);
+    send(rhythm.label);
+    send(rhythm.confidence);
+    for (int i = 0; i < BF_CLASS_COUNT; i++) {
+        send(rhythm.votes[i]);
+    }
+    for (int i = 0; i < BF_RHYTHM_FEATURE_COUNT; i++) {
+        send(rhythm.features[i]);
+    }
+}
+#endif
+
 static bool serve(bf_state *state, uint32_t command, uint32_t count)
 {
     bf_beat beat;
 
     if (command == GAP) {
         bf_gap(state, count);
+#ifdef BF_USES_RHYTHM
+    } else if (command == RHYTHM) {
+        send_rhythm(state);
+#endif
     } else if (command == FLUSH) {
         while (bf_flush(state, &beat)) {
             send_beat(&beat);

@@ -18,6 +18,7 @@ from ..codegen.library import library_sources
 from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.pipeline.forest import CLASS_COUNT
+from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.signal_check import SignalStatus
 from ..host.pipeline.stream import Beat
 from ..host.storage import cache_dir
@@ -35,6 +36,7 @@ class _Command(IntEnum):
     PUSH = 0
     GAP = 1
     FLUSH = 2
+    RHYTHM = 3
 
 
 class CoreCrashError(RuntimeError):
@@ -47,11 +49,18 @@ class NativeStream:
     With `sanitize`, the address and undefined-behaviour sanitizers watch it.
     """
 
-    def __init__(self, model: Model, backend: str = "packed", sanitize: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        backend: str = "packed",
+        sanitize: bool = False,
+        rhythm_model: Model | None = None,
+    ) -> None:
         self.model = model
+        self.rhythm_model = rhythm_model
         self.signal_status = SignalStatus(0)
         self.heart_rate_bpm = 0
-        program = _program(model, backend, sanitize, cache_dir() / "native-core")
+        program = _program(model, rhythm_model, backend, sanitize, cache_dir() / "native-core")
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
         self._process = subprocess.Popen(
             [program],
@@ -87,11 +96,26 @@ class NativeStream:
     def flush(self) -> list[Beat]:
         return self._request(_Command.FLUSH, 0)
 
+    def rhythm(self) -> Rhythm:
+        if self.rhythm_model is None:
+            raise BeatforestError("this stream has no rhythm model. Give it one as rhythm_model.")
+        self._send(_Command.RHYTHM, 0)
+        (label, confidence), votes = self._read(2), self._read(CLASS_COUNT)
+        features = self._read(len(self.rhythm_model.features))
+        self._read_reply()
+        return Rhythm(chr(label), confidence, features, votes)
+
     def _request(self, command: _Command, count: int, payload: bytes = b"") -> list[Beat]:
+        self._send(command, count, payload)
+        return self._read_reply()
+
+    def _send(self, command: _Command, count: int, payload: bytes = b"") -> None:
         assert self._process.stdin
         with suppress(BrokenPipeError):  # reading the reply then reports the crash
             self._process.stdin.write(struct.pack("=II", command, count) + payload)
             self._process.stdin.flush()
+
+    def _read_reply(self) -> list[Beat]:
         beats = []
         while self._read(1) == (1,):
             sample, label, confidence, rr_samples = self._read(4)
@@ -113,8 +137,11 @@ class NativeStream:
 
 
 @lru_cache(maxsize=16)
-def _program(model: Model, backend: str, sanitize: bool, builds_dir: Path) -> Path:
-    sources = library_sources(model, backend) | {DRIVER.name: DRIVER.read_text(encoding="utf-8")}
+def _program(
+    model: Model, rhythm_model: Model | None, backend: str, sanitize: bool, builds_dir: Path
+) -> Path:
+    sources = library_sources(model, backend, rhythm_model=rhythm_model)
+    sources[DRIVER.name] = DRIVER.read_text(encoding="utf-8")
     return build_program(sources, SANITIZED_FLAGS if sanitize else PLAIN_FLAGS, builds_dir)
 
 

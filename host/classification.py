@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .beats import Beats
-from .device_signal import device_rate_hz, device_runs
+from .device_signal import device_rate_hz, device_runs, warm_up_runs
 from .model import Model, load_model
 from .pipeline.batch import SAMPLE_RATE_HZ
 from .pipeline.integers import Ints
@@ -14,8 +14,6 @@ from .pipeline.stream import Beat, Stream
 from .progress import Progress, silent
 from .recording import Floats, Recording
 from .waveform import Waveform, measure_waveform
-
-WARM_UP_S = 60
 
 # A rate that a person gave, or that was worked out, is doubted sooner than one from a header.
 _USUAL_BPM = (45, 120)
@@ -50,17 +48,11 @@ def classify(
 
 def _warm_up(stream: Stream, recording: Recording) -> int:
     """Run the first minute that has a signal, drop its beats, and return the samples spent."""
-    spent, wanted = 0, WARM_UP_S * SAMPLE_RATE_HZ
-    for run in device_runs(recording):
-        if isinstance(run, int):
-            continue
-        moving = np.flatnonzero(run != run[0])
-        live = run[moving[0] - 1 :][: wanted - spent] if len(moving) else run[:0]
-        stream.push(live)
+    spent = 0
+    for samples in warm_up_runs(device_runs(recording)):
+        stream.push(samples)
         stream.flush()
-        spent += len(live)
-        if spent == wanted:
-            break
+        spent += len(samples)
     return spent
 
 

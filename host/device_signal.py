@@ -5,7 +5,7 @@ filter is therefore exact, and every machine gets the same counts however the fi
 Only the removal of strong hum, which no MIT-BIH record needs, is not exact.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -22,6 +22,7 @@ COUNTS_PER_MV = 200
 QRS_COUNTS = 200  # the size given to a signal of unknown unit
 MAX_OFFSET_MV = 20  # a larger electrode offset is taken out, to leave room in 16 bits
 BRIDGED_GAP_S = 0.05  # a shorter gap is drawn across: restarting the pipeline would cost more
+WARM_UP_S = 60
 
 _ZERO_CROSSINGS = 10
 _KAISER_BETA = 5.0
@@ -55,6 +56,20 @@ def device_runs(recording: Recording) -> Iterator[Samples | int]:
             yield run
     if waiting_gap:
         yield waiting_gap
+
+
+def warm_up_runs(runs: Iterable[Samples | int]) -> Iterator[Samples]:
+    """The first minute that has a signal, on which a pipeline may learn the patient."""
+    wanted = WARM_UP_S * SAMPLE_RATE_HZ
+    for run in runs:
+        if isinstance(run, int):
+            continue
+        moving = np.flatnonzero(run != run[0])
+        live = run[moving[0] - 1 :][:wanted] if len(moving) else run[:0]
+        yield live
+        wanted -= len(live)
+        if not wanted:
+            return
 
 
 def _ratio(recording: Recording) -> Fraction:

@@ -13,6 +13,7 @@ from .errors import BeatforestError
 from .pipeline.features import FEATURES
 from .pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree, count_votes
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
+from .pipeline.rhythm import RHYTHM_FEATURES
 from .storage import write_whole
 
 FORMAT_NAME = "beatforest-model"
@@ -25,7 +26,7 @@ MAX_LEAVES_PER_TREE = 32768
 MAX_FILE_BYTES = 64 * 2**20
 
 TASK_CLASSES = {"beats": "NSVQ", "rhythm": "NAO~"}
-TASK_FEATURES = {"beats": FEATURES.keys()}
+TASK_FEATURES = {"beats": FEATURES.keys(), "rhythm": RHYTHM_FEATURES.keys()}
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ def run(
     board: options.BoardName = "microbit",
     model: options.ModelName = "default",
     backend: options.Backend = "packed",
+    with_rhythm: options.WithRhythm = False,
+    rhythm_model_name: options.RhythmModelName = None,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Also save the image: .hex, .bin or .elf."),
@@ -26,12 +28,13 @@ def run(
     from ...host.model import load_model
 
     chosen, loaded = get_board(board), load_model(model)
+    rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
-        firmware = build_firmware(chosen, loaded, backend, progress)
+        firmware = build_firmware(chosen, loaded, backend, progress, rhythm_model=rhythm)
     image = firmware.save_image(output) if output else firmware.image
     if json:
-        print_json(firmware_as_json(firmware, loaded, backend) | {"image": str(image)})
+        print_json(firmware_as_json(firmware, loaded, backend, rhythm) | {"image": str(image)})
     else:
-        print_firmware(firmware, loaded, backend)
+        print_firmware(firmware, loaded, backend, rhythm)
         out.print(f"Image    {image}")
         out.print(f"Library  {firmware.library_dir}")

@@ -16,6 +16,8 @@ def run(
     with_hil: Annotated[
         bool, Option("--with-hil", help="Add the device's side of the serial protocol.")
     ] = False,
+    with_rhythm: options.WithRhythm = False,
+    rhythm_model_name: options.RhythmModelName = None,
     json: options.Json = False,
 ) -> None:
     """Write a model as a C library for cc, CMake, PlatformIO and Arduino.
@@ -27,16 +29,20 @@ def run(
     from ...host.model import load_model
 
     loaded = load_model(model)
-    export_library(loaded, output, backend, with_hil=with_hil)
+    rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
+    export_library(loaded, output, backend, with_hil=with_hil, rhythm_model=rhythm)
     if json:
         print_json(
             {
                 "directory": str(output),
                 "model": loaded.name,
                 "hash": loaded.hash,
+                "rhythm_hash": rhythm.hash if rhythm else None,
                 "backend": backend,
             }
         )
     else:
         out.print(f"Exported model {loaded.name} ({loaded.hash}) with {backend} to {output}")
+        if rhythm:
+            out.print(f"It holds the rhythm model {rhythm.name} ({rhythm.hash}) too.")
         out.print(f"{output / 'README.md'} says how to add it to your firmware.")

@@ -16,6 +16,8 @@ def run(
     port: options.Port = None,
     model: options.ModelName = "default",
     backend: options.Backend = "packed",
+    with_rhythm: options.WithRhythm = False,
+    rhythm_model_name: options.RhythmModelName = None,
     method: Annotated[
         str | None,
         Option(metavar="NAME", help="drive, openocd, gdb or avrdude.", rich_help_panel=_UPLOAD),
@@ -48,6 +50,7 @@ def run(
     from ...host.model import load_model
 
     chosen, loaded = get_board(board), load_model(model)
+    rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
         flashed = flash(
             chosen,
@@ -58,13 +61,14 @@ def run(
             upload_port=upload_port,
             method=method,
             upload_baud=upload_baud,
+            rhythm_model=rhythm,
         )
     if flashed.identity is None:
         warn("the image was uploaded, but the board was not asked for its model. Give its --port.")
     if json:
         checked = {"port": flashed.port, "verified": flashed.identity is not None}
-        print_json(firmware_as_json(flashed.firmware, loaded, backend) | checked)
+        print_json(firmware_as_json(flashed.firmware, loaded, backend, rhythm) | checked)
         return
-    print_firmware(flashed.firmware, loaded, backend)
+    print_firmware(flashed.firmware, loaded, backend, rhythm)
     if flashed.identity:
         out.print(f"Flashed  {flashed.port} answers with the model {flashed.identity.model_hash}")

@@ -22,6 +22,9 @@ static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
     }
     bf_model_vote(beat->features, beat->votes);
     beat->label = bf_verdict_decide(beat->votes, latest->quality, &beat->confidence);
+#ifdef BF_USES_RHYTHM
+    bf_rhythm_log_keep(&state->rhythm, latest->sample, latest->rr_samples != 0);
+#endif
     return true;
 }
 

@@ -29,4 +29,7 @@ void bf_features_update(bf_state *state)
 #ifdef BF_HAS_PAPER_STATE
     bf_paper_update(state);
 #endif
+#ifdef BF_USES_RHYTHM
+    bf_rhythm_log_measure(&state->rhythm, &state->history, state->beat.r_index);
+#endif
 }

@@ -2,7 +2,7 @@
 
 #include "bf_features.h"
 
-#if defined(BF_USES_FAMILIES) || defined(BF_USES_P_WAVE)
+#if defined(BF_USES_FAMILIES) || defined(BF_USES_P_WAVE) || defined(BF_USES_RHYTHM)
 
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
                           int16_t *slopes)

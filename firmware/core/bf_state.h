@@ -12,6 +12,10 @@
 #include "bf_signal_check.h"
 #include "bf_timing.h"
 
+#ifdef BF_USES_RHYTHM
+#include "bf_rhythm_log.h"
+#endif
+
 /* The latest beat. It waits for the next one, whose timing helps to label it. */
 typedef struct {
     bool waiting;
@@ -44,6 +48,9 @@ typedef struct {
 #endif
 #ifdef BF_HAS_PAPER_STATE
     bf_paper_state paper;
+#endif
+#ifdef BF_USES_RHYTHM
+    bf_rhythm_log rhythm;
 #endif
 } bf_state;
 

@@ -37,6 +37,14 @@ class BeatFinder:
         self._waiting: FoundBeat | None = None
 
     @property
+    def next_sample(self) -> int:
+        return self._next_sample
+
+    @property
+    def waiting(self) -> FoundBeat | None:
+        return self._waiting
+
+    @property
     def signal_status(self) -> SignalStatus:
         return SignalStatus.LEAD_OFF if self._history is None else self._check.status
 

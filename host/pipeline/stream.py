@@ -13,6 +13,7 @@ from .features import FeatureExtractor
 from .finder import BeatFinder, FoundBeat
 from .integers import INT16_MAX, INT16_MIN, Ints
 from .measure import measure_found
+from .rhythm import BeatLog, Rhythm, judge, measure
 from .signal_check import SignalStatus
 from .verdict import decide
 
@@ -38,10 +39,12 @@ class Beat:
 class Stream:
     """Labels the beats of one lead, sampled at 150 Hz. How it is chunked makes no difference."""
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: "Model", rhythm_model: "Model | None" = None) -> None:
         self.model = model
+        self.rhythm_model = rhythm_model
         self._finder = BeatFinder()
         self._extractor = FeatureExtractor(model.features)
+        self._log = BeatLog()
 
     @property
     def signal_status(self) -> SignalStatus:
@@ -70,7 +73,17 @@ class Stream:
         """The recording has ended: return the beats that were still waiting."""
         return self._label(self._finder.flush())
 
+    def rhythm(self) -> Rhythm:
+        """The rhythm of the last 30 seconds, as bf_rhythm_assess gives it."""
+        if self.rhythm_model is None or self.rhythm_model.task != "rhythm":
+            raise BeatforestError(
+                'this stream has no rhythm model. Give it load_model("rhythm", task="rhythm").'
+            )
+        return judge(self.rhythm_model, [measure(self._log, self._finder.next_sample)])[0]
+
     def _label(self, found: Sequence[FoundBeat]) -> list[Beat]:
+        if self.rhythm_model:
+            self._log.add(found, self._finder.waiting)
         if not found:
             return []
         beats = measure_found(found, self._extractor)

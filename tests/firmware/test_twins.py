@@ -11,10 +11,12 @@ from beatforest.hil.native_core import NativeStream
 from beatforest.host import Model, Stream, load_model
 from beatforest.host.pipeline.features import FEATURE_GROUPS, FEATURES
 from beatforest.host.pipeline.forest import Tree
+from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
 from beatforest.host.simulator import simulate
 
 ONE_LEAF = (Tree((), (), (), (), ((15, 0, 0, 0),)),)
 EVERY_FEATURE = Model("registry", tuple(FEATURES), ONE_LEAF)
+EVERY_RHYTHM_FEATURE = Model("registry", tuple(RHYTHM_FEATURES), ONE_LEAF, task="rhythm")
 
 LEVELS = st.sampled_from([-32768, -1, 0, 32767]) | st.integers(-32768, 32767)
 SEEDS = st.integers(0, 1000)
@@ -65,7 +67,8 @@ def transcript(stream, script):
     seen = []
 
     def note(beats):
-        seen.append((beats, stream.signal_status, stream.heart_rate_bpm))
+        rhythm = stream.rhythm_model and stream.rhythm()
+        seen.append((beats, stream.signal_status, stream.heart_rate_bpm, rhythm))
 
     for step in [*script, "flush"]:
         if step == "flush":
@@ -79,11 +82,11 @@ def transcript(stream, script):
     return seen
 
 
-def assert_twins_agree(model, script):
-    with NativeStream(model, sanitize=True) as native:
-        expected = transcript(Stream(model), script)
+def assert_twins_agree(model, script, rhythm_model=None):
+    with NativeStream(model, sanitize=True, rhythm_model=rhythm_model) as native:
+        expected = transcript(Stream(model, rhythm_model), script)
         assert transcript(native, script) == expected
-    return [beat for beats, _, _ in expected for beat in beats or []]
+    return [beat for beats, *_ in expected for beat in beats or []]
 
 
 @settings(max_examples=150)
@@ -95,6 +98,22 @@ def test_the_default_model_agrees_on_any_input_gaps_and_chunking(script):
 @given(SCRIPTS)
 def test_every_feature_agrees_on_any_input(script):
     assert_twins_agree(EVERY_FEATURE, script)
+
+
+@settings(max_examples=150)
+@given(SCRIPTS)
+def test_every_rhythm_feature_agrees_on_any_input(script):
+    assert_twins_agree(load_model(), script, EVERY_RHYTHM_FEATURE)
+
+
+@pytest.mark.parametrize("heart_rate_bpm", [25, 70, 200])
+@pytest.mark.parametrize("gain", [1, -400])
+def test_the_rhythm_agrees_as_beats_leave_the_log_and_the_counter_wraps(heart_rate_bpm, gain):
+    ecg = simulate(100, 6, heart_rate_bpm=heart_rate_bpm, ectopic_share=0.3, noise_mv=0.05)
+    samples = np.clip(ecg.samples * float(gain), -32768, 32767).astype(np.int16)
+    signal = (samples, range(0, len(samples), 333))
+    script = [2**32 - 7000, signal, 2000, signal, 5000]
+    assert_twins_agree(load_model("paper"), script, load_model("rhythm", task="rhythm"))
 
 
 def test_every_feature_agrees_and_varies_on_a_long_noisy_ecg():

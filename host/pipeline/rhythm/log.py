@@ -1,0 +1,115 @@
+"""Six bytes about each recent beat, and the patient's mean beat. Twin: bf_rhythm_log.c."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..batch import RR_MAX_SAMPLES, SAMPLE_RATE_HZ, WINDOW_BEFORE
+from ..finder import FoundBeat
+from ..integers import Ints
+from ..shape import read_slopes
+
+WINDOW_SAMPLES = 30 * SAMPLE_RATE_HZ
+MAX_BEATS = 63
+
+# The mean beat is the slope at every other sample, from 320 ms before the R peak to 80 ms after.
+FIRST_OFFSET = -48
+POINTS = 31
+P_POINT = 4
+QRS_POINT = 18
+GAIN = 4
+
+LEARNED_SHIFT = 4
+ODD_BEAT_SHIFT = 6
+ODD_MARGIN_Q8 = 13
+NOISE_OFFSETS = np.array([*range(-44, -12), *range(12, 36)])
+
+_SAMPLE_MODULUS = 2**32
+_BYTE_MAX = 255
+_SHIFTED_QRS_COLUMNS = 2 * np.arange(QRS_POINT, POINTS) + np.array([[-1], [0], [1]])
+
+
+class LoggedBeat(NamedTuple):
+    elapsed: int  # samples since the beat before, gaps included
+    rr: int  # 0 if unknown
+    qrs_change_q8: int
+    p_change_q8: int
+    p_size_q9: int
+    noise_q8: int
+
+
+class BeatLog:
+    def __init__(self) -> None:
+        self.mean = np.zeros(POINTS, np.int64)
+        self._seen = 0
+        self._usual_change_q12 = 0
+        self._last_sample = 0
+        self._waiting_measures: list[list[int]] = []
+        self._beats: deque[LoggedBeat] = deque(maxlen=MAX_BEATS)
+
+    def add(self, released: Sequence[FoundBeat], waiting: FoundBeat | None) -> None:
+        """Follow the finder. A beat that waits, or is taken back, has shaped only the mean."""
+        found = [*released, waiting] if waiting else released
+        measures = self._waiting_measures + self._measure(found[len(self._waiting_measures) :])
+        self._waiting_measures = measures[len(released) :]
+        for beat, measured in zip(released, measures, strict=False):
+            if not beat.retracted:
+                elapsed = min((beat.sample - self._last_sample) % _SAMPLE_MODULUS, WINDOW_SAMPLES)
+                rr = min(elapsed, RR_MAX_SAMPLES) if beat.rr else 0
+                self._beats.append(LoggedBeat(elapsed, rr, *measured))
+                self._last_sample = beat.sample
+
+    def recent(self, now: int) -> list[LoggedBeat]:
+        """The beats of the 30 seconds before the sample `now`, newest first."""
+        age = (now - self._last_sample) % _SAMPLE_MODULUS
+        beats = []
+        for beat in reversed(self._beats):
+            if age > WINDOW_SAMPLES:
+                break
+            beats.append(beat)
+            age += beat.elapsed
+        return beats
+
+    def _measure(self, beats: Sequence[FoundBeat]) -> list[list[int]]:
+        if not beats:
+            return []
+        windows = np.array([beat.window for beat in beats], np.int64)
+        slopes = read_slopes(windows, FIRST_OFFSET, 2 * POINTS, GAIN)
+        shifted_qrs = slopes[:, _SHIFTED_QRS_COLUMNS]
+        return list(map(self._compare_and_learn, slopes[:, ::2], shifted_qrs, _noise(windows)))
+
+    def _compare_and_learn(self, shape: Ints, shifted_qrs: Ints, noise: int) -> list[int]:
+        p_wave = shape[P_POINT:QRS_POINT]
+        qrs_change = min(_distance_q8(shifted_qrs, self.mean[QRS_POINT:]).tolist())
+        p_change = int(_distance_q8(p_wave, self.mean[P_POINT:QRS_POINT]))
+
+        shift = self._seen.bit_length()
+        odd_limit = (self._usual_change_q12 >> 3) + ODD_MARGIN_Q8
+        if shift < LEARNED_SHIFT:
+            self._seen += 1
+            self._usual_change_q12 = qrs_change << 4
+        elif qrs_change > odd_limit:
+            shift = ODD_BEAT_SHIFT
+        self._usual_change_q12 += ((min(qrs_change, odd_limit) << 4) - self._usual_change_q12) >> 3
+        self.mean += (shape - self.mean + (1 << shift >> 1)) >> shift
+
+        qrs_size = max(sum(map(abs, self.mean[QRS_POINT:].tolist())), 1)
+        p_size = sum(map(abs, p_wave.tolist()))
+        measures = (qrs_change, p_change, (p_size << 9) // qrs_size, (noise << 8) // qrs_size)
+        return [min(value, _BYTE_MAX) for value in measures]
+
+
+def _distance_q8(shapes: Ints, mean: Ints) -> Ints:
+    sizes = np.maximum((np.abs(shapes) + np.abs(mean)).sum(axis=-1), 1)
+    distances: Ints = (np.abs(shapes - mean).sum(axis=-1) << 8) // sizes
+    return distances
+
+
+def _noise(windows: Ints) -> list[int]:
+    """The curvature on both sides of the QRS complex, where a clean signal has hardly any."""
+    at = WINDOW_BEFORE + NOISE_OFFSETS
+    curvature = windows[:, at + 3] - windows[:, at] - windows[:, at - 2] + windows[:, at - 5]
+    totals: list[int] = np.abs(curvature).sum(axis=1).tolist()
+    return totals

@@ -1,0 +1,44 @@
+"""From features to a rhythm. Twin: bf_rhythm.c."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..batch import SAMPLE_RATE_HZ
+
+if TYPE_CHECKING:
+    from ...model import Model
+
+RHYTHM_NAMES = {
+    "N": "normal rhythm",
+    "A": "atrial fibrillation",
+    "O": "other rhythm",
+    "~": "too noisy",
+}
+STEP_SAMPLES = 5 * SAMPLE_RATE_HZ
+MIN_RR_TOTAL_SAMPLES = 5 * SAMPLE_RATE_HZ
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """The fields of C's bf_rhythm."""
+
+    label: str
+    confidence: int
+    features: tuple[int, ...]
+    votes: tuple[int, ...]
+
+
+def judge(model: "Model", windows: Sequence[Mapping[str, int]]) -> list[Rhythm]:
+    """The rhythm of each window. One with too few beats gets no votes, and the label ~."""
+    rows = [tuple(window[name] for name in model.features) for window in windows]
+    rhythms = []
+    for window, row, votes in zip(windows, rows, model.votes(np.array(rows)).tolist(), strict=True):
+        if window["rr_total"] < MIN_RR_TOTAL_SAMPLES:
+            rhythms.append(Rhythm("~", 0, row, (0,) * len(votes)))
+        else:
+            label = model.classes[votes.index(max(votes))]
+            rhythms.append(Rhythm(label, 100 * max(votes) // max(sum(votes), 1), row, tuple(votes)))
+    return rhythms

@@ -1,0 +1,56 @@
+"""The rhythm features of a whole recording, window by window, as a device would measure them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import tee
+
+from .device_signal import warm_up_runs
+from .pipeline.batch import SAMPLE_RATE_HZ
+from .pipeline.finder import BeatFinder
+from .pipeline.integers import Samples
+from .pipeline.rhythm import WINDOW_SAMPLES, BeatLog, measure
+
+STRIDE_SAMPLES = 10 * SAMPLE_RATE_HZ
+
+
+@dataclass(frozen=True)
+class Window:
+    end: int  # in samples from the start of the recording
+    features: dict[str, int]
+
+
+def measure_windows(runs: Iterable[Samples | int]) -> Iterator[Window]:
+    """A window every ten seconds from 30 seconds on, and one at the end.
+
+    `runs` are chunks of samples and lengths of gaps. The patient is first learned on the start.
+    """
+    finder, log = BeatFinder(), BeatLog()
+    first_runs, runs = tee(runs)
+    for samples in warm_up_runs(first_runs):
+        log.add(finder.push(samples.astype("int64")) + finder.flush(), None)
+    del first_runs  # or it would hold on to the whole recording
+    finder.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
+    origin = finder.next_sample
+
+    for piece, is_after_window in _cut_at_window_ends(runs):
+        if is_after_window:
+            yield Window(finder.next_sample - origin, measure(log, finder.next_sample))
+        if isinstance(piece, int):
+            log.add(finder.flush(), None)
+            finder.gap(piece)
+        else:
+            log.add(finder.push(piece.astype("int64")), finder.waiting)
+    log.add(finder.flush(), None)
+    yield Window(finder.next_sample - origin, measure(log, finder.next_sample))
+
+
+def _cut_at_window_ends(runs: Iterable[Samples | int]) -> Iterator[tuple[Samples | int, bool]]:
+    """The same runs in pieces, each with whether a window ends where it starts."""
+    room = WINDOW_SAMPLES
+    for run in runs:
+        done, length = 0, run if isinstance(run, int) else len(run)
+        while done < length:
+            is_after_window, room = room == 0, room or STRIDE_SAMPLES
+            size = min(length - done, room)
+            yield size if isinstance(run, int) else run[done : done + size], is_after_window
+            done, room = done + size, room - size
