@@ -52,7 +52,7 @@ def test_help_loads_no_heavy_library():
         (["clasify"], "clasify"),
         (["hil", "--bord", "uno"], "--bord"),
         (["hil", "--records"], "--records"),
-        (["classify", "x.csv", "--fs", "fast"], "fast"),
+        (["classify", "x.csv", "--fs", "fast"], "--fs"),
     ],
 )
 def test_a_usage_error_is_one_line_and_status_2(run_cli, arguments, cause):
