@@ -25,6 +25,10 @@ def print_run(run: HilRun) -> None:
         print_table(title, ("record", "beats", "mismatches"), rows)
     if run.first_mismatch:
         out.print(run.first_mismatch.describe() + "\n")
+    if run.rhythms:
+        out.print(f"The rhythm was compared {_counted(run.rhythms, 'time')} as well.")
+    elif identity.rhythm_hash and run.records:
+        warn("the board's rhythm was not compared. Name its model with --rhythm-model.")
     if identity.stack_peak_bytes and not run.fault:
         out.print(f"The stack peaked at {identity.stack_peak_bytes:,} bytes.")
     if restarts := sum(record.restarts for record in run.records):
@@ -51,6 +55,7 @@ def run_as_json(run: HilRun) -> dict[str, object]:
         "model_hash": run.identity.model_hash,
         "records": len(run.records),
         "beats": run.beats,
+        "rhythms": run.rhythms,
         "mismatches": run.mismatches,
         "passed": run.passed,
         "error": run.fault,

@@ -12,11 +12,13 @@ from rich.text import Text
 from ..hil.live import Update
 from ..hil.live_recording import SaveSamples
 from ..host.pipeline.batch import SAMPLE_RATE_HZ
+from ..host.pipeline.rhythm import RHYTHM_NAMES
 from ..host.pipeline.signal_check import SignalStatus
 from ..host.pipeline.stream import SAMPLE_INDEX_MODULUS, Beat
 from .console import out, warn
 
 _SHOWN_S = 6  # long enough for a label, which comes with the next beat, to be seen
+_SHOWN_EPISODES = 3
 _MAX_ROWS = 14
 _REDRAW_S = 0.06
 _MIN_SPAN_COUNTS = 40  # so that a flat line's noise is not blown up
@@ -35,36 +37,41 @@ class MonitorView:
     def __init__(self, title: str) -> None:
         self.title = title
         self.elapsed_samples = 0
-        self.lost_results = 0
+        self.lost_beats = 0
         self._samples: deque[int | None] = deque(maxlen=2 * _SHOWN_S * SAMPLE_RATE_HZ)
         self._beats: deque[Beat] = deque(maxlen=64)
+        self._episodes: deque[tuple[float, str]] = deque(maxlen=_SHOWN_EPISODES)
         self._counts: Counter[str] = Counter()
         self._signal = SignalStatus.OK
         self._heart_rate_bpm = 0
+        self._rhythm = ""
 
     def take(self, update: Update) -> list[str]:
         """Add an update, and return its news as lines for a log."""
         self._samples.extend(update.samples)
         self.elapsed_samples += len(update.samples)
-        self.lost_results += update.lost_results
+        self.lost_beats += update.lost_beats
         self._heart_rate_bpm = update.heart_rate_bpm
         news = []
-        for beat in update.results:
+        for beat in update.beats:
             self._beats.append(beat)
             self._counts[beat.label] += 1
             news.append(f"{beat.sample / SAMPLE_RATE_HZ:9.2f} s  {beat.label}  {self._rate()}")
+        time_s = self.elapsed_samples / SAMPLE_RATE_HZ
+        if update.rhythm and update.rhythm.label != self._rhythm:
+            self._rhythm = update.rhythm.label
+            self._episodes.append((time_s, RHYTHM_NAMES.get(self._rhythm, self._rhythm)))
+            news.append(f"{time_s:9.2f} s  rhythm: {self._episodes[-1][1]}")
         if update.signal != self._signal:
             self._signal = update.signal
-            time_s = self.elapsed_samples / SAMPLE_RATE_HZ
             news.append(f"{time_s:9.2f} s  {_SIGNAL_WORDS[update.signal]}")
         return news
 
     def totals(self) -> Text:
-        minutes, seconds = divmod(self.elapsed_samples // SAMPLE_RATE_HZ, 60)
         counts = [
             (f"   {label} {self._counts[label]}", style) for label, style in _LABEL_STYLES.items()
         ]
-        return Text.assemble(f"{minutes}:{seconds:02}", *counts)
+        return Text.assemble(_clock(self.elapsed_samples / SAMPLE_RATE_HZ), *counts)
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width = options.max_width
@@ -80,11 +87,16 @@ class MonitorView:
         vitals = Text.assemble(
             (self._rate(), "bold"), "   ", (_SIGNAL_WORDS[self._signal], signal_style), "   "
         )
-        rows = max(2, min(_MAX_ROWS, console.height - 6))
+        rows = max(2, min(_MAX_ROWS, console.height - 7))
         yield Text(self.title, "bold", no_wrap=True, overflow="ellipsis")
         yield vitals + self.totals()
         yield Text("\n".join(draw_trace(shown, per_dot, rows)), "cyan", no_wrap=True)
         yield self._label_row(start, 2 * per_dot, width)
+        if self._episodes:
+            episodes = [
+                f"{name} from {_clock(time_s)}" for time_s, name in reversed(self._episodes)
+            ]
+            yield Text(f"Rhythm: {'; before, '.join(episodes)}", no_wrap=True, overflow="ellipsis")
         yield Text("Ctrl-C stops. Not a medical device.", "dim")
 
     def _rate(self) -> str:
@@ -122,8 +134,13 @@ def watch(
     finally:
         if not screen:
             out.print(view.totals())
-        if view.lost_results:
-            warn(f"{view.lost_results} of the board's results were lost. Check the cable.")
+        if view.lost_beats:
+            warn(f"{view.lost_beats} beats were lost on the line. Check the cable.")
+
+
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(int(time_s), 60)
+    return f"{minutes}:{seconds:02}"
 
 
 def draw_trace(samples: Sequence[int | None], per_dot: int, rows: int) -> list[str]:

@@ -2,39 +2,69 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
 from ..host.model import Model
 from ..host.pipeline.batch import SAMPLE_RATE_HZ
 from ..host.pipeline.integers import Samples
+from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.stream import SAMPLE_INDEX_MODULUS, Beat
 from .results import Field, Mismatch
 
 Run = Samples | int
 """A stretch of signal, or the length of a gap in samples."""
 
+TimedRhythm = tuple[int, Rhythm]
+"""The index of the last sample before an assessment, and its result."""
+
 _SAME_BEAT_SAMPLES = 22  # 150 ms, the window in which EC57 takes two marks for one beat
 _CONTEXT_SAMPLES = 3 * SAMPLE_RATE_HZ
 
 
-def compare(
+class Tally(NamedTuple):
+    compared: int  # results that either side reported
+    mismatches: int = 0
+    first_mismatch: Mismatch | None = None
+
+
+def compare_beats(
     record: str, runs: Sequence[Run], model: Model, host: Sequence[Beat], device: Sequence[Beat]
-) -> tuple[int, int, Mismatch | None]:
-    """How many results either side reported, how many of them differ, and the first that does."""
-    pairs = list(_paired(host, device))
-    differing = [index for index, (ours, theirs) in enumerate(pairs) if ours != theirs]
+) -> Tally:
+    pairs = [(next(beat.sample for beat in pair if beat), *pair) for pair in _paired(host, device)]
+    return _tally(record, "beat", runs, model, pairs)
+
+
+def compare_rhythms(
+    record: str,
+    runs: Sequence[Run],
+    model: Model,
+    host: Sequence[TimedRhythm],
+    device: Sequence[TimedRhythm],
+) -> Tally:
+    pairs = [(at, ours, theirs) for (at, ours), (_, theirs) in zip(host, device, strict=True)]
+    return _tally(record, "rhythm", runs, model, pairs)
+
+
+def _tally(
+    record: str,
+    kind: str,
+    runs: Sequence[Run],
+    model: Model,
+    pairs: Sequence[tuple[int, Beat | Rhythm | None, Beat | Rhythm | None]],
+) -> Tally:
+    differing = [index for index, (_, ours, theirs) in enumerate(pairs) if ours != theirs]
     if not differing:
-        return len(pairs), 0, None
-    ours, theirs = pairs[differing[0]]
-    sample = next(result.sample for result in (ours, theirs) if result)
+        return Tally(len(pairs))
+    sample, ours, theirs = pairs[differing[0]]
     our_values, their_values = _values(ours, model), _values(theirs, model)
     fields = tuple(
         Field(name, our_values.get(name, "none"), their_values.get(name, "none"))
         for name in our_values | their_values
     )
-    first = Mismatch(record, "beat", differing[0], sample, fields, *_signal_around(runs, sample))
-    return len(pairs), len(differing), first
+    first = Mismatch(record, kind, differing[0], sample, fields, *_signal_around(runs, sample))
+    return Tally(len(pairs), len(differing), first)
 
 
 def _paired(
@@ -58,11 +88,13 @@ def _distance(start: int, stop: int) -> int:
     return (stop - start + half) % SAMPLE_INDEX_MODULUS - half
 
 
-def _values(result: Beat | None, model: Model) -> dict[str, str]:
+def _values(result: Beat | Rhythm | None, model: Model) -> dict[str, str]:
     """In the pipeline's order, so that the first difference is nearest to the cause."""
     if result is None:
         return {}
-    values: dict[str, object] = {"position": result.sample, "RR": result.rr_samples}
+    values: dict[str, object] = {}
+    if isinstance(result, Beat):
+        values |= {"position": result.sample, "RR": result.rr_samples}
     for index, value in enumerate(result.features):
         name = model.features[index] if index < len(model.features) else index
         values[f"feature {name}"] = value

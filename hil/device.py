@@ -4,17 +4,15 @@ import shlex
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import groupby
-
-import numpy as np
 
 from ..host.errors import BeatforestError
-from ..host.model import Model
-from ..host.pipeline.stream import Beat, Stream
+from ..host.model import Model, load_model
+from ..host.pipeline.stream import Stream
 from .boards import BOARDS
-from .comparison import Run, compare
+from .comparison import Run, Tally, compare_beats, compare_rhythms
 from .link import Link, open_link
 from .messages import Identity, LinkError, SilentBoardError
+from .playback import Outcome, joined, play
 from .results import RecordResult
 from .targets import Target
 from .transfer import BoardResetError, Transfer
@@ -26,13 +24,27 @@ Advance = Callable[[float], None]
 
 
 class Device:
-    def __init__(self, link: Link, target: Target, model: Model, model_option: str = "") -> None:
-        """`model_option` is how the user named the model, for the advice on flashing it."""
+    def __init__(
+        self,
+        link: Link,
+        target: Target,
+        model: Model,
+        model_option: str = "",
+        rhythm_model: Model | None = None,
+    ) -> None:
+        """`model_option` is how the user named the model, for the advice on flashing it.
+
+        With no `rhythm_model`, rhythm is compared if the board holds the shipped one.
+        """
         self.link = link
         self.target = target
         self.model = model
+        self.rhythm_model = rhythm_model
         self._model_option = model_option or model.name
         self.identity = self.greet()
+        if self.identity.rhythm_hash and not rhythm_model:
+            shipped = load_model("rhythm", task="rhythm")
+            self.rhythm_model = shipped if shipped.hash == self.identity.rhythm_hash else None
 
     def greet(self) -> Identity:
         """Ask the board who it is, and refuse it if it holds another model."""
@@ -43,61 +55,53 @@ class Device:
                 f"the board holds the model {identity.model_name} ({identity.model_hash}), not "
                 f"{self.model.name} ({self.model.hash}). {self._remedy(identity)}"
             )
+        if self.rhythm_model and identity.rhythm_hash != self.rhythm_model.hash:
+            raise BeatforestError(
+                f"the board's rhythm model is {identity.rhythm_hash or 'missing'}, and should be "
+                f"{self.rhythm_model.hash}. {self._remedy(identity)}"
+            )
         return identity
 
     def compare(
         self, name: str, runs: Iterable[Run], advance: Advance = lambda _: None
     ) -> RecordResult:
-        """Stream a signal through the board and through the host model, and compare all beats."""
+        """Play a signal into the board and into the host model, and compare all results."""
         started_at = time.monotonic()
-        runs = _joined(runs)
-        expected = self._host_beats(runs)
+        runs = joined(runs)
+        host = play(Stream(self.model, self.rhythm_model), runs, bool(self.rhythm_model))
         with self._explaining_silence():
-            transfer, restarts = self._stream_despite_resets(name, runs, advance)
-        beats, mismatches, first = compare(name, runs, self.model, expected, transfer.results)
+            device, resends, restarts = self._play_despite_resets(name, runs, advance)
+        beats = compare_beats(name, runs, self.model, host.beats, device.beats)
+        rhythms = Tally(0)
+        if self.rhythm_model:
+            rhythms = compare_rhythms(name, runs, self.rhythm_model, host.rhythms, device.rhythms)
         return RecordResult(
             name=name,
             duration_s=time.monotonic() - started_at,
-            device_beats=tuple(transfer.results),
-            beats=beats,
-            mismatches=mismatches,
-            first_mismatch=first,
-            resends=transfer.setbacks,
+            device_beats=tuple(device.beats),
+            beats=beats.compared,
+            mismatches=beats.mismatches + rhythms.mismatches,
+            first_mismatch=beats.first_mismatch or rhythms.first_mismatch,  # beats cause rhythm
+            rhythms=rhythms.compared,
+            resends=resends,
             restarts=restarts,
         )
 
-    def _host_beats(self, runs: Sequence[Run]) -> list[Beat]:
-        stream, beats = Stream(self.model), []
-        for run in runs:
-            if isinstance(run, int):
-                stream.gap(run)
-            else:
-                beats += stream.push(run)
-        return beats + stream.flush()
-
-    def _stream_despite_resets(
+    def _play_despite_resets(
         self, name: str, runs: Sequence[Run], advance: Advance
-    ) -> tuple[Transfer, int]:
+    ) -> tuple[Outcome, int, int]:
+        """The board's results, with the counts of resends and of restarts."""
+        steps = sum(1 if isinstance(run, int) else len(run) for run in runs) + 1
         for restarts in range(_MAX_RESTARTS + 1):
+            transfer = Transfer(self.link, self.identity, lambda taken: advance(taken / steps))
             try:
-                return self._stream(runs, advance), restarts
+                return play(transfer, runs, bool(self.rhythm_model)), transfer.setbacks, restarts
             except BoardResetError:
                 self.identity = self.greet()  # it may have been flashed, not only reset
         raise LinkError(
             f"the board was reset {_MAX_RESTARTS + 1} times during record {name}. "
             "Check its power supply, its watchdog and its stack."
         )
-
-    def _stream(self, runs: Sequence[Run], advance: Advance) -> Transfer:
-        total = sum(1 if isinstance(run, int) else len(run) for run in runs) + 1
-        transfer = Transfer(self.link, self.identity, lambda done: advance(done / total))
-        for run in runs:
-            if isinstance(run, int):
-                transfer.gap(run)
-            else:
-                transfer.push(run)
-        transfer.flush()
-        return transfer
 
     @contextmanager
     def _explaining_silence(self) -> Iterator[None]:
@@ -113,28 +117,24 @@ class Device:
             ) from error
 
     def _remedy(self, identity: Identity) -> str:
-        model = shlex.quote(self._model_option)
+        models = f"--model {shlex.quote(self._model_option)}"
+        if self.rhythm_model:
+            is_shipped = self.rhythm_model.name == "rhythm"
+            models += " --with-rhythm" if is_shipped else " --rhythm-model FILE"
         if self.target.kind == "serial" and identity.board in BOARDS:
             return (
-                f"Run: beatforest flash --board {identity.board} --model {model} "
+                f"Run: beatforest flash --board {identity.board} {models} "
                 f"--port {shlex.quote(self.target.url)}"
             )
         return (
             "Name its model with --model, or build and flash it again with the library from: "
-            f"beatforest export --with-hil --model {model} -o DIR"
+            f"beatforest export --with-hil {models} -o DIR"
         )
 
 
 @contextmanager
-def connect(target: Target, model: Model, model_option: str = "") -> Iterator[Device]:
+def connect(
+    target: Target, model: Model, model_option: str = "", rhythm_model: Model | None = None
+) -> Iterator[Device]:
     with open_link(target.url, target.baud) as link:
-        yield Device(link, target, model, model_option)
-
-
-def _joined(runs: Iterable[Run]) -> list[Run]:
-    """Join chunks that touch: the line runs empty at the end of each."""
-    joined: list[Run] = []
-    for is_gap, group in groupby(runs, lambda run: isinstance(run, int)):
-        members = list(group)
-        joined += members if is_gap else [np.concatenate(members)]
-    return joined
+        yield Device(link, target, model, model_option, rhythm_model)

@@ -25,11 +25,12 @@ def run_hil(
     fs: float | None = None,
     lead: str | None = None,
     model_option: str = "",
+    rhythm_model: Model | None = None,
 ) -> HilRun:
     """Compare every beat of every record. Raises only if the board is unreachable or refused."""
     results: list[RecordResult] = []
     fault = None
-    with connect(target, model, model_option) as device:
+    with connect(target, model, model_option, rhythm_model) as device:
         try:
             for index, source in enumerate(sources):
                 report = partial(_report_overall, progress, index, len(sources))

@@ -51,7 +51,7 @@ class Link:
     def greet(self) -> Identity:
         """Ask the board who it is. This also ends whatever it was doing."""
         self._overheard = b""
-        for reply in self._ask(bytes([Request.HELLO])):
+        for reply in self.ask(bytes([Request.HELLO])):
             if isinstance(reply, Identity):
                 return reply
         raise SilentBoardError(self._why_no_greeting())
@@ -59,7 +59,7 @@ class Link:
     def start(self, mode: Mode) -> Status:
         """Have the board forget all samples so far. The status says which mode it is now in."""
         ticket = self.next_ticket()
-        for reply in self._ask(encode_request(Request.START, ticket, body=bytes([mode]))):
+        for reply in self.ask(encode_request(Request.START, ticket, body=bytes([mode]))):
             if isinstance(reply, Status) and reply.ticket == ticket:
                 return reply
         raise self.hung()
@@ -70,7 +70,7 @@ class Link:
             "Reset it, check the cable and run again."
         )
 
-    def _ask(self, payload: bytes) -> Iterator[Reply]:
+    def ask(self, payload: bytes) -> Iterator[Reply]:
         """Repeat a request until it is time to give up, and yield what comes meanwhile."""
         give_up_at = time.monotonic() + GIVE_UP_S
         while time.monotonic() < give_up_at:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 from ..host.errors import BeatforestError
 from ..host.pipeline.batch import SAMPLE_RATE_HZ
+from ..host.pipeline.rhythm import STEP_SAMPLES, Rhythm
 from ..host.pipeline.signal_check import SignalStatus
 from ..host.pipeline.stream import SAMPLE_INDEX_MODULUS, Beat
 from .comparison import Run
 from .frames import encode_frame
 from .link import GIVE_UP_S, Link
-from .messages import Identity, LinkError, Mode, Request, Result, Trace
+from .messages import Assessment, Identity, LinkError, Mode, Request, Result, Trace
 from .transfer import Transfer
 
 _REPLAY_STEP_SAMPLES = 10
@@ -23,10 +24,11 @@ class Update:
     """What is new since the last update."""
 
     samples: Sequence[int | None]  # None while the lead is off, and for a sample lost on the way
-    results: Sequence[Beat]
+    beats: Sequence[Beat]
     signal: SignalStatus
     heart_rate_bpm: int
-    lost_results: int = 0
+    rhythm: Rhythm | None = None
+    lost_beats: int = 0
 
 
 Updates = Generator[Update, None, None]
@@ -50,34 +52,33 @@ def replay(link: Link, identity: Identity, runs: Sequence[Run], speed: float) ->
     """Send a recording at `speed` times its true pace. The board does the labelling."""
     transfer = Transfer(link, identity)
     started_at = time.monotonic()
-    elapsed_samples = shown_results = 0
-
-    def update(samples: Sequence[int | None]) -> Update:
-        nonlocal shown_results
-        results, shown_results = transfer.results[shown_results:], len(transfer.results)
-        return Update(samples, results, transfer.status.signal, transfer.status.heart_rate_bpm)
-
+    elapsed_samples = 0
     for piece in _pieces(runs):
         if isinstance(piece, int):
             transfer.gap(piece)
+            samples, beats = [None] * piece, []
         else:
-            transfer.push(piece)
-        samples = [None] * piece if isinstance(piece, int) else piece.tolist()
+            samples, beats = piece.tolist(), transfer.push(piece)
         elapsed_samples += len(samples)
+        rhythm_is_due = identity.rhythm_hash and elapsed_samples % STEP_SAMPLES < len(samples)
+        rhythm = transfer.rhythm() if rhythm_is_due else None
         time.sleep(max(0, started_at + elapsed_samples / SAMPLE_RATE_HZ / speed - time.monotonic()))
-        yield update(samples)
-    transfer.flush()
-    yield update([])
+        yield Update(samples, beats, transfer.status.signal, transfer.status.heart_rate_bpm, rhythm)
+    signal, heart_rate_bpm = transfer.status.signal, transfer.status.heart_rate_bpm
+    yield Update([], transfer.flush(), signal, heart_rate_bpm)
 
 
 def _listen(link: Link) -> Iterator[Update]:
-    results: list[Beat] = []
-    next_sample, last_number, lost_results = 0, -1, 0
+    beats: list[Beat] = []
+    rhythm = None
+    next_sample, last_number, lost_beats = 0, -1, 0
     while reply := link.receive(GIVE_UP_S):
         if isinstance(reply, Result) and reply.number != last_number:
-            lost_results += (reply.number - last_number - 1) % 256
+            lost_beats += (reply.number - last_number - 1) % 256
             last_number = reply.number
-            results.append(reply.beat)
+            beats.append(reply.beat)
+        elif isinstance(reply, Assessment):
+            rhythm = reply.rhythm
         elif isinstance(reply, Trace):
             skipped = (reply.sample - next_sample) % SAMPLE_INDEX_MODULUS
             if skipped >= SAMPLE_INDEX_MODULUS // 2:
@@ -85,8 +86,8 @@ def _listen(link: Link) -> Iterator[Update]:
             next_sample = reply.sample + 1
             value = None if reply.signal == SignalStatus.LEAD_OFF else reply.value
             samples = [*[None] * skipped, value]
-            yield Update(samples, results, reply.signal, reply.heart_rate_bpm, lost_results)
-            results, lost_results = [], 0
+            yield Update(samples, beats, reply.signal, reply.heart_rate_bpm, rhythm, lost_beats)
+            beats, rhythm, lost_beats = [], None, 0
     raise LinkError(
         f"the board on {link.line.url} has stopped sending. Check its power and start again."
     )

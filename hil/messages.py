@@ -9,6 +9,7 @@ import numpy as np
 
 from ..host.errors import BeatforestError
 from ..host.pipeline.integers import Ints, Samples
+from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.signal_check import SignalStatus
 from ..host.pipeline.stream import Beat
 
@@ -20,6 +21,7 @@ _WHOLE_SAMPLE = 0x80
 _IDENTITY = struct.Struct("<BBHH")
 _STATUS = struct.Struct("<BBHBBH")
 _BEAT = struct.Struct("<BIBBH4H")
+_RHYTHM = struct.Struct("<IBB4H")
 _TRACE = struct.Struct("<IhBH")
 
 
@@ -38,6 +40,7 @@ class Request(IntEnum):
     GAP = 0x04
     FLUSH = 0x05
     POLL = 0x06
+    ASSESS = 0x07
 
 
 class Mode(IntEnum):
@@ -74,6 +77,12 @@ class Result:
 
 
 @dataclass(frozen=True)
+class Assessment:
+    position: int  # the steps taken when it was made, modulo 2**32
+    rhythm: Rhythm
+
+
+@dataclass(frozen=True)
 class Trace:
     """One sample period of live ECG. While the lead is off the value means nothing."""
 
@@ -83,7 +92,7 @@ class Trace:
     heart_rate_bpm: int
 
 
-Reply = Identity | Status | Result | Trace
+Reply = Identity | Status | Result | Assessment | Trace
 
 
 def encode_request(
@@ -97,7 +106,8 @@ class PackedSamples:
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples.astype("<i2")
-        differences: Ints = np.diff(samples.astype(np.int64), prepend=0)
+        wide: Ints = samples.astype(np.int64)
+        differences = wide - np.roll(wide, 1)  # the first is never sent
         is_whole = np.abs(differences) > 127
         codes = np.empty((len(samples), 3), np.uint8)
         codes[:, 0] = np.where(is_whole, _WHOLE_SAMPLE, differences & 0xFF)
@@ -162,6 +172,14 @@ def _beat(body: bytes) -> Result:
     return Result(number, beat)
 
 
+def _assessment(body: bytes) -> Assessment:
+    position, label, confidence, *votes = _RHYTHM.unpack_from(body)
+    features = _features(body[_RHYTHM.size :])
+    return Assessment(
+        position, Rhythm(_printable(bytes([label])), confidence, features, tuple(votes))
+    )
+
+
 def _features(body: bytes) -> tuple[int, ...]:
     return struct.unpack(f"<{len(body) // 2}h", body)
 
@@ -175,5 +193,6 @@ _DECODERS: dict[int, Callable[[bytes], Reply]] = {
     0x81: _identity,
     0x82: _status,
     0x83: _beat,
+    0x84: _assessment,
     0x85: _trace,
 }

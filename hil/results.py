@@ -56,8 +56,9 @@ class RecordResult:
     duration_s: float  # how long the comparison took
     device_beats: tuple[Beat, ...]
     beats: int  # reported by either side
-    mismatches: int
+    mismatches: int  # of beats and of rhythm
     first_mismatch: Mismatch | None
+    rhythms: int = 0  # assessments compared
     resends: int = 0  # times that the host had to go back
     restarts: int = 0  # times that the board was reset and the record sent again
 
@@ -73,6 +74,10 @@ class HilRun:
     @property
     def beats(self) -> int:
         return sum(record.beats for record in self.records)
+
+    @property
+    def rhythms(self) -> int:
+        return sum(record.rhythms for record in self.records)
 
     @property
     def mismatches(self) -> int:

@@ -32,6 +32,7 @@ def open_target(
     backend: str = "packed",
     progress: Progress = silent,
     baud: int = BAUD,
+    rhythm_model: Model | None = None,
 ) -> Iterator[Target]:
     """An emulator runs `image`, or else firmware built for `model`. No board is ever flashed."""
     if port is not None and emulator:
@@ -50,7 +51,9 @@ def open_target(
     if port is not None:
         yield Target(port, baud=baud)
         return
-    image = image or build_firmware(board, model, backend, progress).image
+    image = (
+        image or build_firmware(board, model, backend, progress, rhythm_model=rhythm_model).image
+    )
     with run_emulator(board, image) as running:
         yield Target(running.url, running.target, is_fallback=looks_for_board)
 

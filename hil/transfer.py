@@ -10,11 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..host.pipeline.integers import Samples
+from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.stream import Beat
 from .frames import CRC_BYTES, encode_frame
 from .link import GIVE_UP_S, Link
 from .messages import (
     REQUEST_HEADER,
+    Assessment,
     Identity,
     LinkError,
     Mode,
@@ -54,7 +56,6 @@ class Transfer:
         self, link: Link, identity: Identity, on_advance: Callable[[int], None] = lambda _: None
     ) -> None:
         self.status = link.start(Mode.STREAM)
-        self.results: list[Beat] = []
         self.setbacks = 0
         self._link = link
         self._on_advance = on_advance
@@ -81,6 +82,17 @@ class Transfer:
     def flush(self) -> list[Beat]:
         return self._deliver(Request.FLUSH, 1, lambda *_: (b"", 1))
 
+    def rhythm(self) -> Rhythm:
+        """Asking changes nothing on the board, so it is enough to ask until the answer comes."""
+        request = encode_request(Request.ASSESS, self._link.next_ticket(), received=self._received)
+        for reply in self._link.ask(request):
+            if isinstance(reply, Assessment) and reply.position == self._taken % 2**32:
+                self._in_flight.clear()
+                return reply.rhythm
+            if isinstance(reply, Status) and reply.mode != Mode.STREAM:
+                raise self._was_reset()
+        raise self._link.hung()
+
     def _deliver(self, request: Request, steps: int, cut: Cutter) -> list[Beat]:
         start, end = self._taken, self._taken + steps
         beats: list[Beat] = []
@@ -94,7 +106,6 @@ class Transfer:
                 self._take_status(reply, end)
             elif isinstance(reply, Result) and reply.number == self._received % 256:
                 beats.append(reply.beat)
-                self.results.append(reply.beat)
                 self._received += 1
 
             now = time.monotonic()
@@ -157,7 +168,7 @@ class Transfer:
             pass
         taken = self._taken + (status.position - self._taken) % 2**16
         if status.mode != Mode.STREAM or taken > end:
-            raise BoardResetError(f"the board on {self._link.line.url} was reset. Run again.")
+            raise self._was_reset()
         self.status, self._taken = status, taken
         self._cursor = max(self._cursor, taken)
         self._on_advance(taken)
@@ -167,6 +178,9 @@ class Transfer:
             self._poll_is_due = self._results_are_missing()
             if taken < sent.end:
                 self._cursor = taken
+
+    def _was_reset(self) -> BoardResetError:
+        return BoardResetError(f"the board on {self._link.line.url} was reset. Run again.")
 
     def _stuck(self) -> LinkError:
         return LinkError(

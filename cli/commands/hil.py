@@ -23,6 +23,8 @@ def run(
     ] = False,
     model_name: options.ModelName = "default",
     backend: options.Backend = "packed",
+    with_rhythm: options.WithRhythm = False,
+    rhythm_model_name: options.RhythmModelName = None,
     firmware: Annotated[
         Path | None,
         Option("--firmware", metavar="IMAGE", help="Emulate this image, built elsewhere."),
@@ -53,6 +55,7 @@ def run(
     from ..hil_summary import print_run, run_as_json
 
     board, model = get_board(board_name), load_model(model_name)
+    rhythm_model = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
         sources = find_records(records or [SYNTHETIC], data, progress)
         inputs = [path for source in sources if source.path for path in files_of(source.path)]
@@ -61,12 +64,19 @@ def run(
             check_output(output, inputs)
         try:
             with open_target(
-                board, model, port, emulator, firmware, backend, progress, baud
+                board, model, port, emulator, firmware, backend, progress, baud, rhythm_model
             ) as target:
                 if target.is_fallback:
                     err.print(f"No {board.name} was found on USB, so its emulator is used.")
                 result = run_hil(
-                    target, model, sources, progress, fs=fs, lead=lead, model_option=model_name
+                    target,
+                    model,
+                    sources,
+                    progress,
+                    fs=fs,
+                    lead=lead,
+                    model_option=model_name,
+                    rhythm_model=rhythm_model,
                 )
         except BeatforestError as error:
             if junit:  # or CI would show the last run's report

@@ -35,6 +35,8 @@ def run(
         Option("--save", "-o", metavar="FILE.csv", help="Save the signal, for classify."),
     ] = None,
     model_name: options.ModelName = "default",
+    with_rhythm: options.WithRhythm = False,
+    rhythm_model_name: options.RhythmModelName = None,
     fs: options.RateHz = None,
     lead: options.Lead = None,
     data: options.DataDir = None,
@@ -57,6 +59,7 @@ def run(
     if save and save.suffix.lower() != ".csv":
         raise BeatforestError(f"the signal is saved as CSV. Name it {save.stem}.csv")
     board = get_board(board_name) if board_name else None
+    rhythm_model = options.rhythm_model(with_rhythm, rhythm_model_name)
     with ExitStack() as stack:
         with show_progress() as progress:
             if replay is None:
@@ -71,12 +74,25 @@ def run(
                 runs = load_runs(source, fs, lead)
                 board, model = board or board_for_replay(), load_model(model_name)
                 target = stack.enter_context(
-                    open_target(board, model, port, port is None, progress=progress, baud=baud)
+                    open_target(
+                        board,
+                        model,
+                        port,
+                        port is None,
+                        progress=progress,
+                        baud=baud,
+                        rhythm_model=rhythm_model,
+                    )
                 )
                 title = f"replaying {source.name} ({target.kind})"
             progress("Waiting for the board", 0, 0)
             link = stack.enter_context(open_link(target.url, baud))
             identity = link.greet()
+        if rhythm_model and not identity.rhythm_hash:
+            raise BeatforestError(
+                "the board's firmware has no rhythm model. Load one with: beatforest flash "
+                f"--board {identity.board} --with-rhythm"
+            )
 
         if replay is None:
             updates = live.sample_live(link, identity)

@@ -8,9 +8,13 @@ from pathlib import Path
 
 from beatforest.codegen.export import export_library
 from beatforest.hil.messages import Mode, Request, encode_request
-from beatforest.host.model import load_model
+from beatforest.host.model import Model, load_model
+from beatforest.host.pipeline.forest import Tree
+from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
 
 FLAGS = ["-g", "-O1", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
+ONE_LEAF = Tree((), (), (), (), ((1, 0, 0, 0),))
+RHYTHM_MODEL = Model("every-feature", tuple(RHYTHM_FEATURES), (ONE_LEAF,), task="rhythm")
 
 
 def write_seeds(corpus):
@@ -24,7 +28,7 @@ def write_seeds(corpus):
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         library, corpus, fuzzer = (Path(scratch, name) for name in ("library", "corpus", "fuzzer"))
-        export_library(load_model(), library, with_hil=True)
+        export_library(load_model(), library, with_hil=True, rhythm_model=RHYTHM_MODEL)
         sources = [Path(__file__).with_suffix(".c"), *library.glob("src/*.c")]
         subprocess.run(["clang", *FLAGS, "-I", library / "src", *sources, "-o", fuzzer], check=True)
         corpus.mkdir()

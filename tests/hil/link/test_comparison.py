@@ -10,7 +10,7 @@ import pytest
 
 from beatforest.codegen.export import export_library
 from beatforest.hil.build import build_from_library
-from beatforest.hil.comparison import compare
+from beatforest.hil.comparison import compare_beats
 from beatforest.host.pipeline.stream import Beat
 
 BEATS = [Beat(100 * n, "N", 100, 100, (256, 256), (18, 0, 0, 0)) for n in range(1, 9)]
@@ -35,25 +35,25 @@ def differing(mismatch):
 )
 def test_any_one_value_is_a_mismatch(model, change, shown):
     device = [*BEATS[:2], replace(BEATS[2], **change), *BEATS[3:]]
-    beats, mismatches, first = compare("r", [SIGNAL], model, BEATS, device)
+    beats, mismatches, first = compare_beats("r", [SIGNAL], model, BEATS, device)
     assert (beats, mismatches, first.index, differing(first)) == (8, 1, 2, [shown])
 
 
 @pytest.mark.parametrize("index", [0, 3, 7])
 def test_a_beat_on_one_side_only_is_one_mismatch(model, index):
     fewer, position = BEATS[:index] + BEATS[index + 1 :], str(BEATS[index].sample)
-    beats, mismatches, first = compare("r", [SIGNAL], model, BEATS, fewer)
+    beats, mismatches, first = compare_beats("r", [SIGNAL], model, BEATS, fewer)
     assert (beats, mismatches, differing(first)[0]) == (8, 1, ("position", position, "none"))
-    beats, mismatches, first = compare("r", [SIGNAL], model, fewer, BEATS)
+    beats, mismatches, first = compare_beats("r", [SIGNAL], model, fewer, BEATS)
     assert (beats, mismatches, differing(first)[0]) == (8, 1, ("position", "none", position))
 
 
 def test_a_silent_device_fails_on_every_beat(model):
-    assert compare("r", [SIGNAL], model, BEATS, [])[:2] == (8, 8)
+    assert compare_beats("r", [SIGNAL], model, BEATS, [])[:2] == (8, 8)
 
 
 def test_the_signal_around_the_first_mismatch_is_kept_up_to_a_gap(model):
-    *_, first = compare("r", [SIGNAL[:50], 200, SIGNAL], model, BEATS, BEATS[:2])
+    *_, first = compare_beats("r", [SIGNAL[:50], 200, SIGNAL], model, BEATS, BEATS[:2])
     assert (first.sample, first.signal_start) == (300, 250)
     assert first.signal.tolist() == list(range(50 + 450))
 

@@ -56,7 +56,7 @@ def listen(url, sample_count):
 def test_the_uno_labels_what_its_adc_samples(start_board, front_end, heart, model):
     updates = listen(start_board("uno", analog=front_end), END)
     samples = [sample for update in updates for sample in update.samples]
-    beats = [beat for update in updates for beat in update.results]
+    beats = [beat for update in updates for beat in update.beats]
 
     # Every sample arrives, to within the 10-bit ADC's steps of 4.
     measured = np.array(samples, float)

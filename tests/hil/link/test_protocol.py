@@ -49,7 +49,7 @@ def send_whole_samples(ask, samples, position, received):
 def test_the_hosts_requests_are_the_documented_bytes():
     assert encode_frame(bytes([Request.HELLO])).hex(" ") == "c0 01 1b df 05 a5 c0"
     assert encode_request(Request.GAP, 0x107, 0x11234, 0x103, b"body") == b"\4\7\x34\x12\3body"
-    assert [int(request) for request in Request] == [1, 2, 3, 4, 5, 6]
+    assert [int(request) for request in Request] == [1, 2, 3, 4, 5, 6, 7]
 
 
 def test_the_identity_has_the_version_limits_name_and_hash(ask, model):
