@@ -55,4 +55,5 @@ def p_wave_distance(beats: BeatBatch) -> Ints:
 
 def rhythm_disorder(beats: BeatBatch) -> Ints:
     usual_q8 = beats.measured(PWave).usual_distance_q12 >> 4
-    return beats.measured(Timing).jitter_q12 * usual_q8 * usual_q8 >> 14
+    disorder: Ints = beats.measured(Timing).jitter_q12 * usual_q8 * usual_q8 >> 14
+    return disorder
