@@ -21,7 +21,8 @@ typedef struct {
 
 BF_INLINE const uint16_t *bf_history_span(const bf_history *history, int first_index)
 {
-    return &history->samples[(uint8_t)first_index];
+    const uint16_t *samples = history->samples;
+    return samples + (uint8_t)first_index;
 }
 
 BF_INLINE int32_t bf_history_at(const bf_history *history, int index)
@@ -33,8 +34,9 @@ BF_INLINE int32_t bf_history_at(const bf_history *history, int index)
 BF_INLINE bool bf_history_push(bf_history *history, int16_t sample)
 {
     uint16_t biased = (uint16_t)(sample + BF_HISTORY_BIAS);
-    bool moved = biased != history->samples[history->newest];
-    uint16_t *slot = &history->samples[++history->newest];
+    uint16_t *samples = history->samples;
+    bool moved = biased != samples[history->newest];
+    uint16_t *slot = samples + ++history->newest;
     *slot = biased;
     if (history->newest < BF_HISTORY_SPAN - 1) {
         slot[BF_HISTORY_SAMPLES] = biased;

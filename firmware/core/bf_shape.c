@@ -28,9 +28,11 @@ int16_t bf_shape_distance_q8(const int16_t *slopes, const int16_t *mean, int poi
 {
     int32_t difference = 0;
     int32_t sizes = 0;
-    for (int i = 0; i < points; i++) {
-        difference += bf_abs((int32_t)slopes[2 * i] - mean[i]);
-        sizes += bf_abs(slopes[2 * i]) + bf_abs(mean[i]);
+    while (points--) {
+        int32_t slope = slopes[2 * points];
+        difference += bf_abs(slope - mean[points]);
+        sizes += bf_abs(slope);
+        sizes += bf_abs(mean[points]);
     }
     return bf_ratio_q8(difference, sizes);
 }

@@ -140,3 +140,11 @@ def test_every_back_ends_forest_compiles_without_warnings(
     for model in (random_model(thresholds=[-32768, 0, 32767]), random_model(leaves=1)):
         source = export_library(model, tmp_path, backend) / "src/bf_model_forest.c"
         assert run(*COMPILERS[compiler], *WARNINGS, "-Os", "-c", source, cwd=tmp_path) == ""
+
+
+def test_the_c_example_in_the_projects_readme_compiles(project):
+    start_project(project)
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    (project / "example.c").write_text(re.search(r"```c\n(.*?)```", readme, re.DOTALL)[1])
+    run(*COMPILERS["gcc"], *WARNINGS, "-Ibeatforest/src", "-c", "example.c", cwd=project)
+    assert (project / "example.o").is_file()
