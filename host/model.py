@@ -45,7 +45,7 @@ class Model:
             "a model's name is 1 to 32 ASCII letters, digits, dots, dashes or underscores",
         )
         _require(isinstance(self.task, str) and self.task in TASK_CLASSES, "the task is unknown")
-        _require(isinstance(self.training, dict), "'training' is not a table")
+        _require(_is_plain_table(self.training), "'training' is not a table of plain JSON values")
         _require(1 <= len(self.features) <= MAX_FEATURES, f"it needs 1 to {MAX_FEATURES} features")
         for feature in self.features:
             _require(
@@ -115,7 +115,7 @@ def _locate(name_or_path: str | os.PathLike[str]) -> Path:
     if isinstance(name_or_path, str) and name_or_path in shipped:
         return shipped[name_or_path]
     path = Path(name_or_path)
-    if not path.is_file():
+    if not os.path.isfile(path):  # noqa: PTH113 (pathlib raises for an overlong name)
         raise BeatforestError(
             f"there is no model file {path}. Give a file or a shipped name: {', '.join(shipped)}"
         )
@@ -143,7 +143,7 @@ def _from_document(document: Any) -> Model:
     _require(type(version) is int and version >= 1, "it has no format version")
     _require(
         version <= FORMAT_VERSION,
-        f"its format version {version} is newer than {FORMAT_VERSION}, so upgrade beatforest",
+        f"its format version {version!s:.20} is newer than {FORMAT_VERSION}, so upgrade beatforest",
     )
     model = Model(
         name=document.get("name"),
@@ -196,6 +196,14 @@ def _check_tree(tree: Tree, feature_count: int, name: str) -> None:
         and all(child < 0 or child > index % splits for index, child in enumerate(children)),
         f"{name} has a cycle or a node with two parents",
     )
+
+
+def _is_plain_table(table: object) -> bool:
+    try:
+        json.dumps(table, allow_nan=False)
+    except (TypeError, ValueError, RecursionError):
+        return False
+    return isinstance(table, dict)
 
 
 def _within(values: tuple[int, ...], lowest: int, highest: int) -> bool:

@@ -40,6 +40,8 @@ class Stream:
     """Labels the beats of one lead, sampled at 150 Hz. How it is chunked makes no difference."""
 
     def __init__(self, model: "Model", rhythm_model: "Model | None" = None) -> None:
+        if model.task != "beats":
+            raise BeatforestError(f"{model.name} labels {model.task}. Give a model for beats.")
         self.model = model
         self.rhythm_model = rhythm_model
         self._finder = BeatFinder()
