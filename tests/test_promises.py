@@ -1,0 +1,142 @@
+"""What users' programs rely on. An addition passes; a removal, a rename or a new default fails.
+
+tests/hil/link/test_protocol.py pins the protocol, and test_model_version_1.py the model file.
+"""
+
+import dataclasses
+import inspect
+import pkgutil
+import subprocess
+from pathlib import Path
+
+import pytest
+import typer
+
+import beatforest.host
+from beatforest.cli.main import app
+from beatforest.codegen.export import export_library
+from beatforest.host import SignalStatus, load_model
+
+CALLS = {
+    "host:Stream": lambda model, rhythm_model=None: ...,
+    "host:Stream.push": lambda self, samples: ...,
+    "host:Stream.gap": lambda self, missing_samples: ...,
+    "host:Stream.flush": lambda self: ...,
+    "host:Stream.rhythm": lambda self: ...,
+    "host:Model.votes": lambda self, rows: ...,
+    "host:Model.predict": lambda self, rows: ...,
+    "host:Recording.signal": lambda self: ...,
+    "host:Recording.chunks": lambda self: ...,
+    "host:classify": lambda recording, model=None, *, as_device=False: ...,
+    "host:load_model": lambda name_or_path="default", task="beats": ...,
+    "host:read_recording": lambda path, *, fs=None, lead=None: ...,
+    "host:save_model": lambda model, path: ...,
+    "host.simulator:simulate": lambda duration_s, seed=0, *, heart_rate_bpm=72: ...,
+    "host.pipeline.resampler:Resampler": lambda rate_hz: ...,
+    "host.pipeline.resampler:Resampler.push": lambda self, samples: ...,
+    "host.pipeline.resampler:Resampler.gap": lambda self, missing_samples: ...,
+    "train.recipe:load_recipe": lambda name_or_path="default": ...,
+    "train.training:train_model": lambda recipe: ...,
+    "train.evaluation:Trial": lambda records, without=(), gain=1, noise=None: ...,
+    "train.evaluation:evaluate": lambda model, trial, kind="reference": ...,
+    "codegen.export:export_library": (
+        lambda model, directory, backend="packed", *, with_hil=False, rhythm_model=None: ...
+    ),
+    "hil.native_core:NativeStream": lambda model, backend="packed", sanitize=False: ...,
+    "hil.pytest_plugin:DeviceUnderTest.assert_agrees": (
+        lambda self, record, *, fs=None, lead=None: ...
+    ),
+}
+
+ATTRIBUTES = {
+    "host:Beat": "sample label confidence rr_samples features votes",
+    "host:Model": "name features trees training task classes hash",
+    "host:Recording": "path name lead unit rate_hz sample_count duration_s gaps read warnings",
+    "host:Stream": "signal_status heart_rate_bpm",
+    "host.beats:Beats": "times_s labels confidences samples rr_s warnings",
+    "host.beats:ClassifiedBeat": "time_s label confidence sample rr_s",
+    "host.recording:Gap": "start_s end_s",
+    "host.pipeline.rhythm:Rhythm": "label confidence features votes",
+    "host.simulator:SimulatedEcg": "samples positions labels",
+    "train.evaluation:Evaluation": "percentages",
+    "hil.native_core:NativeStream": "push gap flush rhythm",
+}
+
+MODELS = "--model --with-rhythm --rhythm-model"
+FLAGS = {
+    "demo": "-o --output --recipe --port --data --json",
+    "classify": "-o --output --format --fs --lead --model --as-device --report --json",
+    "train": (
+        "-o --output --recipe --records --max-flash --backend --show-recipe --fs --lead --data "
+        "--dask --json"
+    ),
+    "evaluate": (
+        "--model --records --beats --without --gain --noise --folds --recipe --report --fs --lead "
+        "--data --dask --json"
+    ),
+    "export": f"{MODELS} -o --output --backend --with-hil --json",
+    "build": f"{MODELS} --board --backend -o --output --json",
+    "flash": f"{MODELS} --board --port --backend --method --upload-port --upload-baud --json",
+    "hil": (
+        f"{MODELS} --board --records --port --emulator --backend --firmware --baud --fs --lead "
+        "--data --junit --report --json"
+    ),
+    "bench": f"{MODELS} --board --backend --records --data --profile --json",
+    "monitor": (
+        f"{MODELS} --board --port --baud --replay --speed --seconds -o --save --fs --lead --data"
+    ),
+    "reproduce": "--quick --ensemble -o --output --data --dask --json",
+    "doctor": "--data --json",
+}
+PYTEST_FLAGS = "--bf-board --bf-port --bf-baud --bf-model --bf-firmware"
+
+
+def test_the_host_package_exports_its_names():
+    promised = {"Beat", "BeatforestError", "Model", "Recording", "SignalStatus", "Stream"}
+    promised |= {"classify", "load_model", "read_recording", "save_model"}
+    assert promised <= {name for name in beatforest.host.__all__ if getattr(beatforest.host, name)}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_call_that_worked_still_works(name):
+    present = inspect.signature(pkgutil.resolve_name(f"beatforest.{name}")).parameters
+    promised = inspect.signature(CALLS[name]).parameters
+    for position, old in enumerate(promised.values()):
+        new = present[old.name]
+        assert old.default in (old.empty, new.default)
+        if old.kind is not old.KEYWORD_ONLY:
+            assert (list(present).index(old.name), new.kind) == (position, old.kind)
+    assert {new.name for new in present.values() if new.default is new.empty} <= promised.keys()
+
+
+@pytest.mark.parametrize("name", ATTRIBUTES)
+def test_a_class_keeps_its_attributes(name):
+    kind = pkgutil.resolve_name(f"beatforest.{name}")
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    assert set(ATTRIBUTES[name].split()) <= {*dir(kind), *(field.name for field in fields)}
+
+
+def test_a_signal_status_keeps_its_number():
+    names = [SignalStatus(number).name for number in range(4)]
+    assert names == ["OK", "LEAD_OFF", "FLAT", "SATURATED"]
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_a_command_keeps_its_flags(name):
+    parameters = typer.main.get_command(app).commands[name].params
+    assert set(FLAGS[name].split()) <= {flag for option in parameters for flag in option.opts}
+
+
+@pytest.mark.parametrize("flag", PYTEST_FLAGS.split())
+def test_the_pytest_plugin_keeps_its_flags(flag, pytestconfig):
+    absent = object()
+    assert pytestconfig.getoption(flag, absent) is not absent
+
+
+def test_the_c_headers_keep_their_declarations(tmp_path):
+    rhythm_model = load_model("rhythm", task="rhythm")
+    library = export_library(load_model(), tmp_path, with_hil=True, rhythm_model=rhythm_model)
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-fsyntax-only"]
+    command = ["cc", *flags, "-I", library / "src", Path(__file__).with_name("promises.c")]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
