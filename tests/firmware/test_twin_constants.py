@@ -1,0 +1,55 @@
+"""A constant has one value in C and in Python, even where no test signal would tell."""
+
+import importlib
+import re
+
+import pytest
+
+from beatforest.firmware import CORE_DIR
+from beatforest.host import pipeline
+
+DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
+ARITHMETIC = re.compile(r"[-+*/() \d]+")
+PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|P_WAVE_|FAMILY_(?=POINTS))?")
+
+# Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in its paper/ folder.
+C_STEMS = {
+    "batch": ("beatforest", "bf_features", "bf_detector"),
+    "finder": ("beatforest",),
+    "forest": ("beatforest",),
+    "paper.recent": ("bf_paper_state",),
+    "rhythm.features": ("bf_rhythm_features",),
+    "rhythm.log": ("bf_rhythm_log",),
+    "rhythm.verdict": ("beatforest_rhythm", "bf_rhythm"),
+}
+STAGES = (
+    *C_STEMS,
+    *("detector", "families", "history", "p_wave", "peaks", "resampler", "signal_check"),
+    *("timing", "verdict"),
+    *(
+        f"paper.{name}"
+        for name in ("hermite", "intervals", "moments", "segment", "wavelet", "waves")
+    ),
+)
+
+
+def c_constants(stem):
+    """The macros of a header and its source whose values are integer arithmetic."""
+    values = {"BF_SAMPLE_RATE_HZ": 150} if stem != "beatforest" else {}
+    for path in sorted(CORE_DIR.glob(f"{stem}.[hc]"), reverse=True):
+        for name, text in DEFINITION.findall(path.read_text(encoding="utf-8")):
+            text = re.sub(r"[A-Z]\w*", lambda word: str(values.get(word[0], word[0])), text)
+            if ARITHMETIC.fullmatch(text):
+                values[name] = eval(text.replace("/", "//"))
+    return {PREFIX.sub("", name): value for name, value in values.items()}
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_constants_of_one_name_have_one_value(stage):
+    module = importlib.import_module(f"{pipeline.__name__}.{stage}")
+    on_host = {PREFIX.sub("", name): value for name, value in vars(module).items()}
+    for stem in C_STEMS.get(stage, [f"bf_{stage.removeprefix('paper.')}"]):
+        in_c = c_constants(stem)
+        shared = in_c.keys() & on_host.keys()
+        assert shared
+        assert {name: in_c[name] for name in shared} == {name: on_host[name] for name in shared}
