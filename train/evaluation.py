@@ -159,8 +159,8 @@ def seen_noise(trained_on: Sequence[Noise], variants: Sequence[Variant]) -> list
 def _noises(model: Model) -> list[Noise]:
     try:
         return [Noise(**noise) for noise in model.training.get("noise", ())]
-    except (TypeError, BeatforestError):  # a model file may describe its training in any way
-        return []
+    except (TypeError, OverflowError, BeatforestError):
+        return []  # a model file may describe its training in any way
 
 
 def _seen_patients(model: Model, variants: Sequence[Variant]) -> list[str]:

@@ -24,6 +24,22 @@ def test_ds2_has_its_published_beats(data_dir):
     assert evaluation.percentages[ACCURACY] == pytest.approx(100 * 44_259 / 49_712)
 
 
+@pytest.mark.parametrize(
+    "odd",
+    [
+        7,
+        "p0",
+        [None],
+        {"em": 6},
+        [{"record": "em"}],
+        [{"record": "em", "snr_db": 6, "to_s": 9**999}],
+    ],
+)
+def test_a_model_is_scored_however_its_file_describes_its_training(patients, odd):
+    model = replace(ALWAYS_N, training={"patients": odd, "noise": odd})
+    assert evaluate(model, Trial([str(patients / "p0")])).warnings == ()
+
+
 def test_detected_beats_are_those_that_the_device_reports(data_dir):
     model = load_model()
     (record,) = evaluate(model, Trial(["118e06"]), "detected").records
