@@ -17,7 +17,7 @@ export BEATFOREST_DATA := $(CURDIR)/../shared/data
 endif
 endif
 
-.PHONY: help demo test lint format bench fuzz check-recipes check-hil check-wheel lock clean
+.PHONY: help demo test lint format bench fuzz soak check-recipes check-hil check-wheel lock clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -51,6 +51,10 @@ bench: $(VENV)/.runtime ## Print flash, RAM and instructions for every board and
 fuzz: $(VENV)/.development ## Run each fuzzer for FUZZ_SECONDS
 	@$(SYSTEM_PACKAGES) fuzz
 	set -e; for fuzzer in tests/fuzz/fuzz_*.py; do $(PY) $$fuzzer; done
+
+soak: $(VENV)/.runtime ## Run the C core over more than 2^32 samples
+	@$(SYSTEM_PACKAGES) demo
+	$(PY) benchmarks/soak.py
 
 check-recipes: $(VENV)/.runtime ## Check that the recipes give the shipped model files
 	sh scripts/check-recipes.sh $(PY)
