@@ -1,6 +1,7 @@
 """Which of a file's signals is the ECG: by name where names tell, else by shape."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from ..waveform import Waveform, measure_waveform
 from .channel import Channel
@@ -22,12 +23,11 @@ def choose_channel(channels: Sequence[Channel], lead: str | None) -> tuple[Chann
             f"is not an ECG: it holds {_listed(channels)}. If one is, choose it with --lead."
         )
     named = sorted((c for c in possible if names_an_ecg(c.name)), key=lambda c: not _is_lead_ii(c))
-    candidates = named or possible
-    if len(candidates) == 1:
-        return candidates[0], []
+    if len(possible) == 1:
+        return possible[0], []
     if named:
-        return _first_with_signal(named)
-    return _most_like_an_ecg(candidates)
+        return _first_with_signal(named, [c for c in possible if not names_an_ecg(c.name)])
+    return _most_like_an_ecg(possible)
 
 
 def measure_channel(channel: Channel) -> Waveform:
@@ -36,9 +36,14 @@ def measure_channel(channel: Channel) -> Waveform:
     return measure_waveform(channel.read, channel.sample_count, channel.rate_hz)
 
 
-def _first_with_signal(leads: Sequence[Channel]) -> tuple[Channel, list[str]]:
+def _first_with_signal(
+    leads: Sequence[Channel], others: Sequence[Channel]
+) -> tuple[Channel, list[str]]:
+    """A name may mislead: DI is a lead in France, and a digital input elsewhere."""
     preferred = leads[0]
-    chosen = next((lead for lead in leads if measure_channel(lead).has_beats), preferred)
+    live_leads = (lead for lead in leads if measure_channel(lead).has_beats)
+    live_others = (other for other in others if measure_channel(other).looks_like_ecg)
+    chosen = next(chain(live_leads, live_others), preferred)
     if chosen is preferred:
         return chosen, []
     return chosen, [f"{preferred.name} shows no ECG, so {chosen.name} is used. --lead chooses."]

@@ -15,6 +15,7 @@ from .vocabulary import (
     OTHER_SENSOR,
     RATE,
     SAMPLING,
+    SAMPLING_DETAIL,
     UNIT,
     folded_name,
 )
@@ -58,9 +59,9 @@ def _statements(notes: Sequence[str]) -> Iterator[str]:
     notes = notes if len(notes) <= 2 * _MAX_NOTES else notes[:_MAX_NOTES] + notes[-_MAX_NOTES:]
     yield from notes
     for keys, values in pairwise(re.split(r"[,;\t]", note) for note in notes):
-        if len(keys) == len(values) and not re.search(r"\d", "".join(keys)):
+        if len(keys) == len(values):
             for key, value in zip(keys, values, strict=True):
-                if _NUMBER.match(value.strip('" ')):
+                if _NUMBER.match(value.strip("\"' ")) and not re.search(r"\d", key):
                     yield f"{key} = {value}"
 
 
@@ -92,6 +93,8 @@ def _rate(key: str, digits: str, after: str) -> StatedRate | None:
         rate_hz = 1 / (decimal * SECONDS[step_unit or "s"]) if decimal and not hertz else 0
         is_possible = SLOWEST_CLOCK_HZ <= rate_hz <= MAX_RATE_HZ and not NOT_SAMPLING.search(key)
         return StatedRate(rate_hz, is_sampling, is_for_ecg) if is_possible else None
+    if is_sampling and not hertz and SAMPLING_DETAIL.search(SAMPLING.split(key)[-1]):
+        return None
     rate_hz = decimal * 1000 if hertz and hertz[1] else decimal if decimal >= 50 else grouped
     if is_sampling and rate_hz > 0 and not re.match(r"\W*bits?\b|[-:/.]$", after):
         return StatedRate(rate_hz, True, is_for_ecg)

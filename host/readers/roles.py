@@ -1,5 +1,6 @@
 """What each column of a table is for, from its name and how its numbers move."""
 
+import re
 from enum import Enum, auto
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from ..recording import Floats
 from .table import Column
 from .units import SECONDS, time_unit, voltage_unit
-from .vocabulary import INDEX, LEAD_OFF, SAMPLING, TIME, folded_name, names_an_ecg
+from .vocabulary import INDEX, LEAD_OFF, LEAD_ON, SAMPLING, TIME, folded_name, names_an_ecg
 
 _JUDGED_ROWS = 100_000
 _COARSE_STEPS = 200
 _MIN_ROWS = 8
 _UNIX_TIME_MS = 1e11  # no counter gets this far
+_STEP = re.compile(r"0\.0*[1-9]\d*")  # PhysioNet gives a column of sample numbers as "0.004 sec"
 
 
 class Role(Enum):
@@ -20,6 +22,7 @@ class Role(Enum):
     TIME = auto()  # rises, in a known or unknown unit
     COUNTER = auto()  # counts samples or packets, and may start again
     LEAD_OFF = auto()  # not zero while an electrode is off
+    LEAD_ON = auto()  # zero while an electrode is off
     RATE = auto()  # repeats the sampling rate
     IDLE = auto()  # a time or a counter by name, that does not advance
 
@@ -32,6 +35,8 @@ def role_of(column: Column) -> Role:
         return Role.IDLE if column.is_clock else Role.SIGNAL
     if LEAD_OFF.search(name) and len(np.unique(values)) <= 4:
         return Role.LEAD_OFF
+    if LEAD_ON.search(name) and np.isin(values, (0, 1)).all():
+        return Role.LEAD_ON
     if np.ptp(values) == 0:
         if SAMPLING.search(name):
             return Role.RATE
@@ -56,7 +61,9 @@ def is_named_time(column: Column) -> bool:
 def seconds_per_unit(column: Column) -> float | None:
     if column.is_clock:
         return 1.0
-    return SECONDS.get(time_unit(column.unit) or time_unit(column.name))
+    unit_s = SECONDS.get(time_unit(column.unit) or time_unit(column.name))
+    step = _STEP.match(column.unit)
+    return unit_s * float(step[0]) if unit_s and step else unit_s
 
 
 def _rises(values: Floats) -> bool:

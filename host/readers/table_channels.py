@@ -12,6 +12,7 @@ from .channel import Channel
 from .notes import stated_rates, stated_unit
 from .problems import NoSamplesError, UnreadableError
 from .roles import Role, is_named_time, role_of, seconds_per_unit
+from .signs import with_sign_restored
 from .stand_ins import without_stand_ins
 from .table import Column, Table
 from .timing import find_timing
@@ -55,11 +56,11 @@ def _channels(table: Table, fs: float | None, numbers_taken: int) -> list[Channe
         fs,
         samples_per_row,
     )
-    lead_off = _lead_off_rows(by_role[Role.LEAD_OFF])
+    lead_off = _lead_off_rows(by_role[Role.LEAD_OFF], by_role[Role.LEAD_ON])
     unit = stated_unit(table.notes)
     channels = []
     for column in signals:
-        values = without_stand_ins(column.values, timing.rate_hz)
+        values = without_stand_ins(with_sign_restored(column.values), timing.rate_hz)
         if lead_off is not None:
             values = np.where(np.repeat(lead_off, samples_per_row), np.nan, values)
         read, count = timing.placed(ArrayReader(values), len(values))
@@ -126,10 +127,10 @@ def _trust(column: Column) -> tuple[bool, int, float, bool]:
     return is_named_time(column), round(np.log2(_ticks(column))), evenness, has_unit
 
 
-def _lead_off_rows(flags: Sequence[Column]) -> NDArray[np.bool_] | None:
-    if not flags:
-        return None
-    return np.asarray(np.any([np.nan_to_num(flag.values) != 0 for flag in flags], axis=0))
+def _lead_off_rows(off: Sequence[Column], on: Sequence[Column]) -> NDArray[np.bool_] | None:
+    marks = [np.nan_to_num(flag.values) != 0 for flag in off]
+    marks += [flag.values == 0 for flag in on if (flag.values == 1).any()]  # else it is not wired
+    return np.asarray(np.any(marks, axis=0)) if marks else None
 
 
 def _joined_packets(signals: list[Column]) -> tuple[list[Column], int]:

@@ -69,14 +69,23 @@ def find_timing(
             return timing if fs else _checked(timing, stated)
         clocks.append((column, clock))
     if fs is None and not stated:
+        if unclear := [column.name for column, _ in clocks if is_named_time(column)]:
+            raise UnreadableError(
+                f"does not say its sampling rate, nor the unit of {unclear[0]}. "
+                "Give the rate, for example: --fs 1000"
+            )
         raise UnreadableError("does not say its sampling rate. Give it, for example: --fs 250")
     if expected_hz is None:
         listed = " and ".join(f"{rate.hertz:g}" for rate in stated[:4])
         raise UnreadableError(f"mentions {listed} Hz. Say which is the sampling rate with --fs.")
-    timing = Timing(stated[0].hertz, "the header") if len(stated) == 1 else Timing(fs or 0, "--fs")
+    timing = _from_header(stated[0]) if len(stated) == 1 else Timing(fs or 0, "--fs")
     if clocks:
         return _with_counted_losses(timing, *clocks[0], samples_per_row)
     return replace(timing, warnings=warnings)
+
+
+def _from_header(rate: StatedRate) -> Timing:
+    return Timing(rate.hertz, "the header" if rate.is_explicit else "the header's only frequency")
 
 
 def _stamps(column: Column) -> Floats:

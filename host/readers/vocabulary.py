@@ -29,7 +29,7 @@ ECG = _pattern(stems="ecg ekg ele[ck]tro[ck]ardio экг екг ηκγ 心电 �
 LEAD = _pattern(
     "leads?", "ableitung derivation derivaci derivaz derivaç afleiding отведени 导联 誘導 유도"
 )
-LEAD_II = re.compile(r"(?<![a-z])(ml|d|lead|ecg|ekg)?ii(?![a-z\d])|ll.ra\b|\bml2\b")
+LEAD_II = re.compile(r"(?<![a-z])(ml|d|lead|ecg|ekg)?ii(?![a-z\d])|ll.ra\b|\b(ml|d|lead ?)2\b")
 OTHER_LEAD = re.compile(
     r"(?<![a-z])((ml|d|lead|ecg|ekg)?(i|iii)|av[rlf]|(v|mv|mcl|cm|cc)[1-6])(?![a-z\d])"
 )
@@ -56,6 +56,7 @@ INDEX = _pattern(
     "index indice seq counter packet paket number nummer numero zähler muestra номер 序号 番号",
 )
 LEAD_OFF = _pattern(r"lo loff lod lo[pmn] lo.?(plus|minus)", r"leads?.?off electrodes?.?off")
+LEAD_ON = _pattern("contact kontakt connected attached", r"(lead|electrode)s?.?(on|ok)\b")
 PERSONAL = _pattern(
     "dob nom nome naam navn namn nimi",
     "name nombre patient pacient pazient subject proband birth geburt naissance nacimiento "
@@ -65,20 +66,25 @@ UNIT = _pattern("units? unité", "einheit unidad unità eenheid enhet jednostk �
 NAMES = _pattern("labels? columns? channels? fields? spalten")
 
 SAMPLING = _pattern(
-    "fs sr srate sfreq samplerate",
+    "fs sr srate sfreq samplerate odr",
     r"sampl\w*.?(rate|fre[qk]) sampling samp.?(rate|freq) abtast échantillon muestreo campionam "
     r"amostragem bemonster próbkow vzork örnekleme näytteenot mintavétel eșantion дискретиз "
-    r"выборк δειγματοληψ 采样 採樣 取樣 サンプリング サンプルレート 샘플",
+    r"выборк δειγματοληψ 采样 採樣 取樣 サンプリング サンプルレート 샘플 lấy.mẫu",
+)
+# After a word for sampling, these make it something other than the rate.
+SAMPLING_DETAIL = _pattern(
+    "time", "point count number length duration date datum dauer 点 时间 時間 日 精度 位"
 )
 RATE = _pattern("rate freq hz", "frequen frekven frecuen частота 频率 周波数")
 INTERVAL = _pattern("dt ts", r"interval period delta.?[tx] time.?step")
 NOT_SAMPLING = _pattern(
-    "hp lp hpf lpf hr bpm cpu bit line",
+    "hp lp hpf lpf bw hr bpm cpu bit line",
     "filt notch pass cut.?off bandw bandbr bande banda mains netz secteur baud heart herz cardi "
-    "puls clock фильтр полоса 滤波 フィルタ 필터",
+    "puls clock фильтр полоса сердеч пульс 滤波 心率 心拍 フィルタ 필터",
 )
 HERTZ = folded(
-    r"(?:hz|hertz|hercios?|herc\w*|гц|герц|赫兹|赫茲|ヘルツ|헤르츠|sps|samples?.{1,5}s(?:ec\w*)?\b)"
+    r"(?:hz|hertz|hercios?|herc\w*|гц|герц|赫兹|赫茲|ヘルツ|헤르츠|χερτζ|هرتز|הרץ|เฮิรตซ์|हर्ट्ज़"
+    r"|sps|sa?/s\b|(?:samples?|muestras|amostras|campioni|échantillons).{1,5}s(?:e[ckg]\w*)?\b)"
 )
 
 MISSING = re.compile(

@@ -25,7 +25,8 @@ _CODE_PAGES = (
     "cp1252", "utf-8", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1254",
     "cp1253", "koi8-r", "cp866", "mac-roman", "cp850",
 )  # fmt: skip
-_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 
 
 def open_text(source: Source) -> TextIO:
@@ -53,7 +54,8 @@ def blocks_of(text: TextIO) -> Iterator[str]:
                 f"has a line longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
                 "Write one sample on each line."
             )
-        yield block + rest
+        block += rest
+        yield _TERMINAL_COLOUR.sub("", block) if "\x1b" in block else block
 
 
 def sample_of(lines: Sequence[str], count: int) -> list[str]:
@@ -83,5 +85,9 @@ def _encoding(head: bytes) -> str | None:
 
 def _code_page(lines: bytes) -> str:
     """A header is too short for statistics: take the page in which most of it makes sense."""
-    texts = {page: lines[:4096].decode(page, "replace") for page in _CODE_PAGES}
-    return max(texts, key=lambda page: len("".join(known_words(texts[page]))))
+
+    def sense(page: str) -> int:
+        words = set(known_words(lines[:4096].decode(page, "replace")))
+        return sum(len(word) for word in words if len(word) > 1)  # any page yields lone letters
+
+    return max(_CODE_PAGES, key=sense)

@@ -19,8 +19,13 @@ _INTEGERS = re.compile(r"[-+]?\d+(,[-+]?\d+([eE][-+]?\d+)?)*")
 _GROUPED_NUMBER = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+([.,]\d+)?")
 _SPACED_NUMBER = re.compile(r"-?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _BRACKETED = re.compile(r'"?\[(?=[-+.\d ])([^][\n"]*)\]"?')  # a time stamp, or a list of samples
+_QUOTED_LIST = re.compile(r'"([-+\d][-+\d.,; ]{400,}+)"')
 _PRINTED_BY_PYTHON = re.compile(r"(?m)^b'([^'\\\n]*)(?:\\[rn])*'$|^\(([^(),\n]*, [^()\n]*)\)$")
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_EAST_ASIAN_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일] ?")
+_HALF_DAYS = {"am ": re.compile("(上午|午前|오전) ?"), "pm ": re.compile("(下午|午後|오후) ?")}
+_DOTTED_TIME = re.compile(r"(?<![\d.])(\d\d?)\.(\d\d)\.(\d\d)(?!\d|.\d\d?[.:]\d\d[.:])")
+_BARE_HEXADECIMAL = re.compile(r"(?im)^[\da-f]{1,8}$")
 _STAMP = re.compile(
     rf"({_DATE}[T_ ]|.{{0,12}}[a-z].{{0,10}} )?{TIME_OF_DAY.pattern}"
     rf"( ?[AaPp][Mm])?( ?(Z|UTC|[-+]\d\d:?\d\d))?( {_DATE})?|{_DATE}"
@@ -33,10 +38,12 @@ class Dialect:
     quoted: bool = True  # False if quotes enclose whole lines
     grouping: str = ""  # between thousands
     commas_pair_up: bool = False  # every other comma is a decimal comma
+    dotted_times: bool = False  # 23.59.50, as in Finland
+    hexadecimal: bool = False  # one number a line, with no 0x
 
     def normalised(self, text: str) -> str:
         """The same lines with tabs between cells, no quotes, and plain numbers."""
-        text = self.split(text)
+        text = _BARE_HEXADECIMAL.sub(r"0x\g<0>", text) if self.hexadecimal else self.split(text)
         if self.grouping:
             text = _grouped(self.grouping).sub(lambda m: m[0].replace(self.grouping, ""), text)
         return text.replace(",", ".")
@@ -44,6 +51,10 @@ class Dialect:
     def split(self, text: str) -> str:
         """The same lines with tabs between cells and no quotes."""
         text = _in_plain_characters(text)
+        if self.dotted_times:
+            text = _DOTTED_TIME.sub(r"\1:\2:\3", text)
+        if '"' in text:
+            text = _QUOTED_LIST.sub(r"\1", text)
         if "[" in text:
             text = _BRACKETED.sub(r"\1", text)
         if "b'" in text or ")\n" in text:
@@ -74,8 +85,12 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     numeric = [line for line in lines if any(map(str.isdigit, line[:200]))]
     sample = [_shortened(line) for line in sample_of(numeric or lines, _SAMPLE_LINES)]
     text = "\n".join(sample)
+    if _is_hexadecimal(text):
+        return Dialect("\t", hexadecimal=True)
+    # A date looks the same, but its last field stands still.
+    dotted_times = len({seconds for *_, seconds in _DOTTED_TIME.findall(text)}) > 3
     candidates = [
-        Dialect(separator, quoted)
+        Dialect(separator, quoted, dotted_times=dotted_times)
         for quoted in ((True, False) if '"' in text else (True,))
         for separator in ("\t", ";", "|", ",", SPACES, ANY_SEPARATOR, ":")
         if separator in {",", ANY_SEPARATOR} or 2 * text.count(separator) >= len(sample)
@@ -87,6 +102,12 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     return replace(dialect, grouping=_grouping(dialect, text))
 
 
+def _is_hexadecimal(text: str) -> bool:
+    numbers = _BARE_HEXADECIMAL.findall(text)
+    lettered = {number for number in numbers if parse_number(number) is None}
+    return 2 * len(numbers) > text.count("\n") and len(lettered) > 3
+
+
 def _shortened(line: str) -> str:
     if len(line) <= _SAMPLE_CHARACTERS:
         return line
@@ -94,10 +115,13 @@ def _shortened(line: str) -> str:
 
 
 def _in_plain_characters(text: str) -> str:
-    """Typeset minus signs, spaces between thousands and full-width digits, made ASCII."""
+    """Typeset minus signs, spaces between thousands, full-width digits and dates, made ASCII."""
     if text.isascii():
         return text
     text = re.sub(r"(?<=\d)[\u00a0\u202f\u2009\u2019](?=\d{3})|\ufeff", "", text)
+    text = _EAST_ASIAN_DATE.sub(r"\1-\2-\3 ", text)
+    for english, half_day in _HALF_DAYS.items():
+        text = half_day.sub(english, text)
     return re.sub("[\u2212\u2013]", "-", unicodedata.normalize("NFKC", text))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ..units import is_unit
-from ..vocabulary import LEAD, NAMES, PERSONAL, folded, known_words
+from ..vocabulary import LEAD, NAMES, PERSONAL, folded, known_words, names_an_ecg
 from .dialect import SPACES, Dialect
 from .values import Kind, kind_of
 
@@ -42,8 +42,8 @@ def _best_names(
 def _single_name(lines: Sequence[str]) -> str:
     """Any line could head a single column, so take only what is plainly the name of a signal."""
     for distance, line in enumerate(reversed(lines)):
-        key, _, value = re.sub(r"[:=,;\t]+", "\t", _bare(line).replace('"', "")).partition("\t")
-        key, value = key.strip(), value.strip()
+        cells = re.sub(r"[:\uff1a=,;\t]+", "\t", _bare(line).replace('"', ""))
+        key, _, value = map(str.strip, cells.partition("\t"))
         is_naming = LEAD.match(folded(key)) or NAMES.fullmatch(folded(key))
         if is_naming and value and kind_of(value) is Kind.TEXT:
             return value
@@ -85,7 +85,7 @@ def _bare(line: str) -> str:
 
 
 def _is_units(row: list[str]) -> bool:
-    return 2 * sum(map(is_unit, row)) > sum(map(bool, row))
+    return 2 * sum(map(is_unit, row)) > sum(map(bool, row)) and not any(map(names_an_ecg, row))
 
 
 def _is_personal(row: list[str]) -> bool:

@@ -11,7 +11,7 @@ from .values import parse_number
 _WORD = r"[\w+()\[\]/.-]{0,30}"
 _LABELLED = re.compile(
     rf"""(?<![\w.:+-])([^\W\d]{_WORD}(?: (?:[^\W\d]|[(\[]){_WORD}){{0,3}}(?: \d)?)"""
-    r"""["']? ?[:=] *["']?([^\s,;|}"']*(?:,\d+)?)"""
+    r"""["']? ?[:=] *+(?![^\W\d]\w*=)["']?([^\s,;|}"']*(?:,\d+)?)"""
 )
 _SAMPLE_LINES = 500
 _LONGEST_LINE = 2000

@@ -151,6 +151,39 @@ LAYOUTS = {
         "",
     ),
     "rate in a column": ("ecg,fs\n", lambda i, t, v: f"{v:.4f},250", ""),
+    "coloured log": ("fs=250\n", lambda i, t, v: f"\x1b[0;32m{counts(v)}\x1b[0m", ""),
+    "Zephyr's log": (
+        "*** Booting Zephyr OS ***\n",
+        lambda i, t, v: f"[00:00:{t:06.3f},000] <inf> ecg: sample={counts(v)}",
+        "",
+    ),
+    "bare hexadecimal": ("fs=250\n", lambda i, t, v: f"{counts(v):04X}", ""),
+    "16 bits without the sign": ("fs=250\n", lambda i, t, v: round(500 * v) % 2**16, ""),
+    "24 bits without the sign": ("fs=250\n", lambda i, t, v: round(5000 * v) % 2**24, ""),
+    "Finnish clock": (
+        "Aika;EKG\n",
+        lambda i, t, v: comma(f"9:15:{t:06.3f};{v:.4f}").replace(":", "."),
+        "",
+    ),
+    "dotted date": ("Datum;EKG 250 Hz\n", lambda i, t, v: f"09.03.24;{counts(v)}", ""),
+    "Korean midnight": (
+        "시간,심전도 (mV)\n",
+        lambda i, t, v: (
+            f"2024년 3월 9일 오후 11:59:{t + 55:06.3f},{v:.4f}"
+            if t < 5
+            else f"2024년 3월 10일 오전 12:00:{t - 5:06.3f},{v:.4f}"
+        ),
+        "mV",
+    ),
+    "names that are units": ("minute,second,ECG mV\n", lambda i, t, v: f"7,{plain(i, t, v)}", "mV"),
+    "PhysioNet's sample intervals": (
+        "'sample interval','V1','MLII'\n'0.004 sec','mV','mV'\n",
+        lambda i, t, v: f"{i},{-v:.4f},{v:.4f}",
+        "mV",
+    ),
+    "digital input called DI": ("fs=250\nnSeq,DI,CH1\n", lambda i, t, v: f"{i},0,{counts(v)}", ""),
+    "lead 2 preferred": ("t,Lead 1,Lead 2\n", lambda i, t, v: f"{t:.3f},{-v:.4f},{v:.4f}", ""),
+    "contact that is not wired": ("t,ecg,contact\n", lambda i, t, v: f"{plain(i, t, v)},0", ""),
 }
 
 
@@ -197,6 +230,11 @@ def test_encodings_and_languages(encoding, head, newline, table, truth):
         ("Accelerometer sample rate: 100 Hz\nECG sample rate: 130 Hz", 130),
         ("device,frequency,gain\nA7,300,6", 300),
         ("Sampling started 2024-03-09 10:00:00\nSamples: 3000\nSampling rate: 250", 250),
+        ("Sampling points: 3000\nSampling rate: 250", 250),
+        ("采样时间:2024年3月9日\n采样率:250Hz", 250),
+        ("معدل العينة,512 هرتز", 512),
+        ("// 250 muestras por segundo", 250),
+        ("Rate: 1 kS/s", 1000),
     ],
 )
 def test_rates_in_metadata(head, rate_hz, table, truth):
@@ -209,6 +247,25 @@ def test_a_signal_on_one_line(separator, brackets, truth, tmp_path):
     samples = separator.join(f"{v:.4f}" for v in truth.sampled(200)[1])
     (tmp_path / "a.txt").write_text(brackets.replace(",", separator).format(samples))
     truth.check(read_recording(tmp_path / "a.txt", fs=200), 200)
+
+
+def test_a_frequency_that_is_not_called_the_rate_is_named_as_the_source(table):
+    assert read_recording(table("250 Hz\n", alone)).rate_source == "the header's only frequency"
+
+
+def test_dates_in_every_row_do_not_outvote_the_headers_code_page(table, truth):
+    path = table(
+        "日時,心電図\n", lambda i, t, v: f"2024年12月31日 9:15:{t:06.3f},{v:.4f}", encoding="cp932"
+    )
+    recording = read_recording(path)
+    assert recording.lead == "心電図"
+    truth.check(recording, 250)
+
+
+def test_a_quoted_list_of_samples_needs_no_brackets(truth, tmp_path):
+    samples = ",".join(f"{v * 1e3:.0f}" for v in truth.sampled(300)[1])
+    (tmp_path / "a.csv").write_text(f'type,frequency,signal\n1,300,"{samples}"\n')
+    truth.check(read_recording(tmp_path / "a.csv"), 300)
 
 
 def test_a_list_of_samples_in_one_cell_as_withings_writes_it(truth, tmp_path):

@@ -145,7 +145,12 @@ def test_time_counts_from_the_first_row_even_if_it_is_missing(form, mark, table,
 
 @pytest.mark.parametrize(
     ("head", "on", "off"),
-    [("LO+,LO-", "0,0", "0,1"), ("lead_off", "false", "true"), ("state", "OK", "LEAD_OFF")],
+    [
+        ("LO+,LO-", "0,0", "0,1"),
+        ("lead_off", "false", "true"),
+        ("state", "OK", "LEAD_OFF"),
+        ("leads_on", "1", "0"),
+    ],
 )
 def test_lead_off_columns_make_gaps(head, on, off, table, truth):
     path = table(f"t,ecg,{head}\n", lambda i, t, v: f"{t:.3f},{v:.3f},{off if 4 <= t < 6 else on}")
@@ -193,7 +198,9 @@ def test_garbled_lines_of_a_serial_log_do_not_move_time(table, truth):
     ("head", "row", "cause"),
     [
         ("", lambda i, t, v: v, "does not say its sampling rate"),
-        ("time,ecg\n", lambda i, t, v: f"{i},{v}", "does not say its sampling rate"),
+        ("time,ecg\n", lambda i, t, v: f"{i},{v}", "nor the unit of time"),
+        ("Analog BW 150 Hz\n", lambda i, t, v: v, "does not say its sampling rate"),
+        ("Sampling points: 3000\n", lambda i, t, v: v, "does not say its sampling rate"),
         ("", lambda i, t, v: f"{i + 500},{v}", "does not say its sampling rate"),
         ("Filter: 150 Hz\n", lambda i, t, v: v, "does not say its sampling rate"),
         ("fs=250\nfs=500\n", lambda i, t, v: v, "mentions"),
