@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+from ..host.episodes import RecordingRhythm
+from ..host.pipeline.rhythm import RHYTHM_NAMES
 from ..host.recording import Gap, Recording
 from ..host.summary import Ectopy, Summary
 from .console import out
 
 _LISTED_GAPS = 3
+_LISTED_EPISODES = 3
 
 
-def print_summary(recording: Recording, summary: Summary) -> None:
+def print_summary(recording: Recording, summary: Summary, rhythm: RecordingRhythm | None) -> None:
     counts = ", ".join(f"{count:,} {label}" for label, count in summary.counts.items())
     lines = {
         "Signal": recording.lead,
@@ -21,10 +24,33 @@ def print_summary(recording: Recording, summary: Summary) -> None:
         "Heart rate": _heart_rate(summary),
         **{f"Ectopic {label}": _ectopy(ectopy) for label, ectopy in summary.ectopy.items()},
         "Unreadable": f"{_duration(summary.unreadable_s)} ({summary.unreadable_percent:.1f}%)",
+        "Rhythm": describe_rhythm(rhythm) if rhythm else "too short to tell",
     }
+    if rhythm and len(rhythm.episodes) > 1 and rhythm.seconds["A"]:
+        lines["AF episodes"] = _fibrillation(rhythm)
     out.print(str(recording.path), style="bold")
     for key, text in lines.items():
         out.print(f"  {key:<12}{text}")
+
+
+def describe_rhythm(rhythm: RecordingRhythm) -> str:
+    seconds = rhythm.seconds
+    if len(seconds) == 1:
+        return RHYTHM_NAMES[rhythm.label]
+    return ", ".join(
+        f"{RHYTHM_NAMES[label]} {100 * lasting / seconds.total():.1f}%"
+        for label, lasting in seconds.most_common()
+    )
+
+
+def _fibrillation(rhythm: RecordingRhythm) -> str:
+    episodes = [episode for episode in rhythm.episodes if episode.label == "A"]
+    episodes.sort(key=lambda episode: episode.start_s - episode.end_s)
+    longest = (
+        f"{_duration(episode.end_s - episode.start_s)} from {_duration(episode.start_s)}"
+        for episode in episodes[:_LISTED_EPISODES]
+    )
+    return f"{len(episodes):,}; longest: {', '.join(longest)}"
 
 
 def _duration(seconds: float) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .classification import classify
+    from .episodes import find_rhythm
     from .errors import BeatforestError
     from .model import Model, load_model, save_model
     from .pipeline.signal_check import SignalStatus
@@ -20,6 +21,7 @@ __all__ = [
     "SignalStatus",
     "Stream",
     "classify",
+    "find_rhythm",
     "load_model",
     "read_recording",
     "save_model",
@@ -34,6 +36,7 @@ _MODULES = {
     "SignalStatus": "pipeline.signal_check",
     "Stream": "pipeline.stream",
     "classify": "classification",
+    "find_rhythm": "episodes",
     "load_model": "model",
     "read_recording": "readers",
     "save_model": "model",

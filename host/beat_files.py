@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .beats import Beats
+from .episodes import RecordingRhythm
 from .recording import Recording
 from .storage import replacing
 from .summary import Summary, summarise
@@ -30,9 +31,12 @@ class Outcome:
     rate_hz: float
     beats: Beats
     summary: Summary
+    rhythm: RecordingRhythm | None = None
 
     def as_dict(self) -> dict[str, Any]:
-        return {"record": self.name, **self.facts, "summary": asdict(self.summary)}
+        episodes = [asdict(episode) for episode in self.rhythm.episodes] if self.rhythm else []
+        summary = asdict(self.summary)
+        return {"record": self.name, **self.facts, "summary": summary, "episodes": episodes}
 
 
 def outcome_of(recording: Recording, beats: Beats) -> Outcome:

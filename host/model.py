@@ -78,8 +78,10 @@ class Model:
         return winners
 
 
-def load_model(name_or_path: str | os.PathLike[str] = "default", task: str = "beats") -> Model:
-    """Load a shipped model by its name, or a model file. The content is checked in full."""
+def load_model(
+    name_or_path: str | os.PathLike[str] = "default", task: str | None = "beats"
+) -> Model:
+    """Load a shipped model by its name, or a model file. With `task` None, any task will do."""
     path = _locate(name_or_path)
     try:
         model = _from_document(_read_document(path))
@@ -88,7 +90,7 @@ def load_model(name_or_path: str | os.PathLike[str] = "default", task: str = "be
             f"{path} is not a usable model: {error}. Copy it again, or make one with: "
             "beatforest train"
         ) from None
-    if model.task != task:
+    if task not in (None, model.task):
         raise BeatforestError(f"{name_or_path} labels {model.task}. Give a model for {task}.")
     return model
 

@@ -6,7 +6,7 @@ from itertools import tee
 
 from .device_signal import warm_up_runs
 from .pipeline.batch import SAMPLE_RATE_HZ
-from .pipeline.finder import BeatFinder
+from .pipeline.finder import BeatFinder, FoundBeat
 from .pipeline.integers import Samples
 from .pipeline.rhythm import WINDOW_SAMPLES, BeatLog, measure
 
@@ -17,6 +17,7 @@ STRIDE_SAMPLES = 10 * SAMPLE_RATE_HZ
 class Window:
     end: int  # in samples from the start of the recording
     features: dict[str, int]
+    beat_samples: tuple[int, ...]  # of the beats reported since the window before
 
 
 def measure_windows(runs: Iterable[Samples | int]) -> Iterator[Window]:
@@ -31,17 +32,27 @@ def measure_windows(runs: Iterable[Samples | int]) -> Iterator[Window]:
     del first_runs  # or it would hold on to the whole recording
     finder.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
     origin = finder.next_sample
+    reported: list[FoundBeat] = []
+
+    def follow(released: list[FoundBeat]) -> None:
+        log.add(released, finder.waiting)
+        reported.extend(beat for beat in released if not beat.retracted)
+
+    def window() -> Window:
+        beat_samples = tuple(beat.sample - origin for beat in reported)
+        reported.clear()
+        return Window(finder.next_sample - origin, measure(log, finder.next_sample), beat_samples)
 
     for piece, is_after_window in _cut_at_window_ends(runs):
         if is_after_window:
-            yield Window(finder.next_sample - origin, measure(log, finder.next_sample))
+            yield window()
         if isinstance(piece, int):
-            log.add(finder.flush(), None)
+            follow(finder.flush())
             finder.gap(piece)
         else:
-            log.add(finder.push(piece.astype("int64")), finder.waiting)
-    log.add(finder.flush(), None)
-    yield Window(finder.next_sample - origin, measure(log, finder.next_sample))
+            follow(finder.push(piece.astype("int64")))
+    follow(finder.flush())
+    yield window()
 
 
 def _cut_at_window_ends(runs: Iterable[Samples | int]) -> Iterator[tuple[Samples | int, bool]]:

@@ -56,6 +56,8 @@ def load_recipe(name_or_path: str | os.PathLike[str] = "default") -> Recipe:
     """Load a shipped recipe by its name, or a recipe file. The model is named after it."""
     path = locate_recipe(name_or_path)
     document = read_toml(path)
+    if document.get("task") == "rhythm":
+        raise BeatforestError(f"{path} is a recipe for rhythm. Give one for beats.")
     try:
         return _from_document(document, path)
     except BeatforestError as error:
@@ -118,47 +120,47 @@ def recipe_text(path: Path) -> str:
         raise BeatforestError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
 
 
-def _model_name(text: str) -> str:
+def model_name(text: str) -> str:
     """The nearest name that a model may have."""
     return re.sub(r"[^A-Za-z0-9_.-]", "_", text)[:32]
 
 
 def _from_document(document: dict[str, Any], path: Path) -> Recipe:
-    _check_keys(document, [key.name for key in fields(Recipe)][1:], ("records", "candidates"))
-    candidates = _expand_groups(_texts(document["candidates"], "candidates"))
-    selection = _choice(document.get("selection", Recipe.selection), SELECTIONS, "selection")
+    check_keys(document, [key.name for key in fields(Recipe)][1:], ("records", "candidates"))
+    candidates = _expand_groups(texts(document["candidates"], "candidates"))
+    selection = choice(document.get("selection", Recipe.selection), SELECTIONS, "selection")
     usual_count = len(candidates) if selection == "fixed" else Recipe.feature_count
-    count = _whole(document.get("feature_count", usual_count), "feature_count", 1, MAX_FEATURES)
+    count = whole(document.get("feature_count", usual_count), "feature_count", 1, MAX_FEATURES)
     if count > len(candidates) or (selection == "fixed" and count != len(candidates)):
         raise BeatforestError(
             f"selection {selection!r} cannot take {count} features from {len(candidates)} "
             "candidates. Change feature_count or the candidates."
         )
-    beats = _texts(document.get("beats", list(Recipe.beats)), "beats")
-    leads = _texts(document["other_leads"], "other_leads") if document.get("other_leads") else ()
+    beats = texts(document.get("beats", list(Recipe.beats)), "beats")
+    leads = texts(document["other_leads"], "other_leads") if document.get("other_leads") else ()
 
     def limit(key: str, lowest: int, highest: int) -> int | None:
-        return _whole(document[key], key, lowest, highest) if key in document else None
+        return whole(document[key], key, lowest, highest) if key in document else None
 
     return Recipe(
-        name=_model_name(path.stem),
-        records=tuple(_beside(path, name) for name in _texts(document["records"], "records")),
+        name=model_name(path.stem),
+        records=tuple(_beside(path, name) for name in texts(document["records"], "records")),
         candidates=candidates,
         selection=selection,
         feature_count=count,
-        beats=tuple(_choice(kind, BEAT_KINDS, "kind of beats") for kind in beats),
+        beats=tuple(choice(kind, BEAT_KINDS, "kind of beats") for kind in beats),
         noise=_noises(document.get("noise", [])),
         other_leads=leads,
         made_up_runs=_flag(document.get("made_up_runs", False), "made_up_runs"),
         even_out_beats=limit("even_out_beats", 1, MAX_BEATS),
         normal_weight=_weight(document.get("normal_weight", Recipe.normal_weight)),
-        trees=_whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
+        trees=whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
         max_leaves=limit("max_leaves", 2, MAX_LEAVES_PER_TREE),
-        max_vote=_whole(document.get("max_vote", MAX_VOTE), "max_vote", 2, MAX_VOTE),
+        max_vote=whole(document.get("max_vote", MAX_VOTE), "max_vote", 2, MAX_VOTE),
         beats_per_tree=limit("beats_per_tree", 1, MAX_BEATS),
         features_per_split=limit("features_per_split", 1, MAX_FEATURES),
-        criterion=_choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),
-        seed=_whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
+        criterion=choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),
+        seed=whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
     )
 
 
@@ -172,7 +174,7 @@ def _beside(recipe_path: Path, record: str) -> str:
 def _expand_groups(names: tuple[str, ...]) -> tuple[str, ...]:
     features: list[str] = []
     for name in names:
-        _choice(name, [*FEATURE_GROUPS, *FEATURES], "feature or group")
+        choice(name, [*FEATURE_GROUPS, *FEATURES], "feature or group")
         features += FEATURE_GROUPS.get(name, (name,))
     return tuple(dict.fromkeys(features))
 
@@ -181,16 +183,16 @@ def _noises(tables: object) -> tuple[Noise, ...]:
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise BeatforestError('noise must be a list, such as [{ record = "em", snr_db = 6 }]')
     for table in tables:
-        _check_keys(table, [key.name for key in fields(Noise)], ("record", "snr_db"))
+        check_keys(table, [key.name for key in fields(Noise)], ("record", "snr_db"))
         for key, value in table.items():
             if key != "record" and type(value) not in (int, float):
                 raise BeatforestError(f"{key} must be a number, not {value!r:.40}.")
     return tuple(Noise(**table) for table in tables)
 
 
-def _check_keys(table: Mapping[str, object], known: list[str], required: tuple[str, ...]) -> None:
+def check_keys(table: Mapping[str, object], known: list[str], required: tuple[str, ...]) -> None:
     for key in table:
-        _choice(key, known, "key")
+        choice(key, known, "key")
     for key in required:
         if key not in table:
             raise BeatforestError(
@@ -198,7 +200,7 @@ def _check_keys(table: Mapping[str, object], known: list[str], required: tuple[s
             )
 
 
-def _choice(value: object, known: Collection[str], what: str) -> str:
+def choice(value: object, known: Collection[str], what: str) -> str:
     if isinstance(value, str) and value in known:
         return value
     if close := difflib.get_close_matches(str(value).lower()[:80], known, n=1):
@@ -207,7 +209,7 @@ def _choice(value: object, known: Collection[str], what: str) -> str:
     raise BeatforestError(f"there is no {what} {value!r:.60}. Choose from: {listed}")
 
 
-def _texts(value: object, key: str) -> tuple[str, ...]:
+def texts(value: object, key: str) -> tuple[str, ...]:
     """One name or a list of them. Record numbers need no quotes."""
     items = value if isinstance(value, list) else [value]
     if not items or not all(type(item) in (str, int) and item != "" for item in items):
@@ -227,7 +229,7 @@ def _weight(value: object) -> float:
     return float(value)
 
 
-def _whole(value: object, key: str, lowest: int, highest: int) -> int:
+def whole(value: object, key: str, lowest: int, highest: int) -> int:
     if type(value) is not int or not lowest <= value <= highest:
         raise BeatforestError(
             f"{key} must be a whole number from {lowest} to {highest}, not {value!r:.40}."

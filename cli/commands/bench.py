@@ -30,6 +30,8 @@ def run(
     board: options.BoardName = REFERENCE_BOARD,
     backend: options.Backend = "packed",
     model: options.ModelName = "default",
+    with_rhythm: options.WithRhythm = False,
+    rhythm_model_name: options.RhythmModelName = None,
     records: options.Records = None,
     data: options.DataDir = None,
     profile: Annotated[bool, Option("--profile", help="List the costliest functions.")] = False,
@@ -38,7 +40,8 @@ def run(
     """Count the flash, RAM, stack and instructions that the library takes.
 
     It runs in the board's emulator, on the first minute of each record: by default 100, 200 and
-    232. --board and --backend also take "all".
+    232. --board and --backend also take "all". With rhythm, the flash and the memory include
+    bf_rhythm_assess, and the instructions are still those of bf_push.
     """
     from ...codegen.backends import BACKENDS, get_backend
     from ...hil.bench.budgets import OSEA
@@ -52,13 +55,14 @@ def run(
         get_backend(backend)
     pairs = list(product(boards, BACKENDS if backend == ALL else [backend]))
     loaded = load_model(model)
+    rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     costs, skipped = [], []
     with show_progress() as progress:
         signals = first_minutes(records, data, progress)
         for done, (chip, generator) in enumerate(pairs):
             progress(f"Measuring {chip.name} with {generator}", done, len(pairs))
             try:
-                costs.append(measure_cost(chip, loaded, generator, list(signals.values())))
+                costs.append(measure_cost(chip, loaded, generator, list(signals.values()), rhythm))
             except BeatforestError as error:
                 if len(pairs) == 1:
                     raise
@@ -72,10 +76,13 @@ def run(
         raise BeatforestError("nothing could be measured. Run: beatforest doctor")
     if json:
         about = {"model": loaded.name, "hash": loaded.hash, "records": list(signals)}
+        about |= {"rhythm_hash": rhythm.hash} if rhythm else {}
         results = [asdict(cost) for cost in costs]
         print_json(about | {"results": results, "skipped": skipped, "osea": OSEA})
         return
     out.print(f"Model {loaded.name} ({loaded.hash}) on the first minute of {', '.join(signals)}\n")
+    if rhythm:
+        out.print(f"With the rhythm model {rhythm.name} ({rhythm.hash})\n")
     _print_costs(costs, OSEA)
     reference = next((cost for cost in costs if cost.board == REFERENCE_BOARD), costs[0])
     for cost in costs if profile else [reference]:

@@ -59,6 +59,7 @@ def run(
     from ...host.progress import silent
     from ...host.readers import files_of, read_recording, record_name
     from ..beat_summary import print_summary
+    from ..rhythm_beside import finding_rhythm
 
     several = len(files) > 1
     names = distinct_names([record_name(file) for file in files])
@@ -77,8 +78,9 @@ def run(
             with show_progress() as progress:
                 recording = read_recording(file, fs=fs, lead=lead)
                 shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
-                beats = classify(recording, model, as_device=as_device, progress=shown)
-                outcome = replace(outcome_of(recording, beats), name=name)
+                with finding_rhythm(recording, fs, lead) as rhythm:
+                    beats = classify(recording, model, as_device=as_device, progress=shown)
+                    outcome = replace(outcome_of(recording, beats), name=name, rhythm=rhythm())
             outcomes.append(outcome)
             for folder in (out for out in outputs if out.is_folder):
                 _write(folder.path_for(name), folder.format, [outcome], several=False)
@@ -91,7 +93,7 @@ def run(
         for warning in outcome.facts["warnings"]:
             warn(f"{file}: {warning}")
         if not as_json:
-            print_summary(recording, outcome.summary)
+            print_summary(recording, outcome.summary, outcome.rhythm)
 
     for out in outputs:
         if outcomes and not out.is_folder:
@@ -128,4 +130,4 @@ def _write_report(path: Path, recording: "Recording", outcome: "Outcome") -> Non
     from ...host.storage import write_whole
     from ..reports.recording import recording_page
 
-    write_whole(path, recording_page(recording, outcome.beats, outcome.summary))
+    write_whole(path, recording_page(recording, outcome.beats, outcome.summary, outcome.rhythm))

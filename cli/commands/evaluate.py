@@ -27,7 +27,7 @@ class Beats(StrEnum):
 def run(
     model_name: Annotated[
         str | None,
-        Option("--model", metavar="MODEL", help="A model file, or default or paper."),
+        Option("--model", metavar="MODEL", help="A model file, or default, paper or rhythm."),
     ] = None,
     records: options.Records = None,
     beats: Annotated[
@@ -71,10 +71,24 @@ def run(
     from ...train.noise import parse_noise
     from ...train.parallel import dask_cluster
     from ...train.recipe import choose_recipe
+    from ...train.rhythm_recipe import is_rhythm_recipe
     from ...train.variants import Library, input_files
 
     kinds = ["reference", "detected"] if beats is Beats.both else [beats.value]
     library = Library(data, fs, lead)
+    model = load_model("default" if model_name is None else model_name, task=None)
+    if model.task == "rhythm" or (recipe_name and is_rhythm_recipe(recipe_name)):
+        from .. import rhythm_models
+
+        unfit = {"--without": without, "--gain": gain != 1, "--noise": noise, "--report": report}
+        rhythm_models.refuse_options(unfit | {"--beats": beats is Beats.both})
+        if recipe_name:
+            rhythm_models.refuse_options({"--records": records, "--folds each": folds == "each"})
+            count = _fold_count(folds) or 0
+            rhythm_models.cross_validate(recipe_name, count, library, dask, as_json)
+        else:
+            rhythm_models.evaluate(model, records or ["ds2"], library, dask, as_json)
+        return
     recipe = choose_recipe(recipe_name, records) if validating else None
     trial = Trial(
         recipe.records if recipe else ["ds2"] if records is None else records,
@@ -93,7 +107,6 @@ def run(
             fitted, evaluations = result.folds, result.evaluations
             subject: dict[str, Any] = {"recipe": recipe.name, "folds": _folds_document(fitted)}
         else:
-            model = load_model("default" if model_name is None else model_name)
             fitted = ()
             evaluations = tuple(evaluate(model, trial, kind, library, progress) for kind in kinds)
             subject = {"model": model.name, "model_hash": model.hash}

@@ -21,7 +21,7 @@ def run(
     ] = None,
     recipe_name: Annotated[
         str | None,
-        Option("--recipe", metavar="RECIPE", help="A recipe file, or default or paper."),
+        Option("--recipe", metavar="RECIPE", help="A recipe file, or default, paper or rhythm."),
     ] = None,
     records: options.Records = None,
     max_flash: Annotated[
@@ -48,7 +48,6 @@ def run(
     if show_recipe:
         sys.stdout.write(recipe_text(recipe_path))
         return
-    recipe = choose_recipe(recipe_name, records)
     if output is None:
         raise BeatforestError("say where the model goes, for example: -o model.json")
 
@@ -56,10 +55,18 @@ def run(
     from ...host.model import save_model
     from ...train.budget import train_within
     from ...train.parallel import dask_cluster
+    from ...train.rhythm_recipe import is_rhythm_recipe
     from ...train.variants import Library, find_variants, input_files
 
-    get_backend(backend)
     library = Library(data, fs, lead)
+    if recipe_name and is_rhythm_recipe(recipe_name):
+        from .. import rhythm_models
+
+        rhythm_models.refuse_options({"--records": records, "--max-flash": max_flash})
+        rhythm_models.train(recipe_name, output, backend, library, dask, as_json)
+        return
+    recipe = choose_recipe(recipe_name, records)
+    get_backend(backend)
     with show_progress() as progress, dask_cluster(dask):
         inputs = input_files(find_variants(recipe.records, library, progress=progress))
         check_output(output, [recipe_path, *inputs])

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...host.beats import Beats
+from ...host.episodes import Episode, RecordingRhythm
+from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...host.recording import Floats, Recording
 from ...host.summary import Summary, ectopic_groups
 from .excerpts import read_excerpt
@@ -17,6 +19,7 @@ from .timeline import draw_timeline
 WHOLE_TRACE_S = 31 * 60  # an MIT-BIH record is a little over 30 minutes
 SAMPLED_STRIPS = 96
 EVENTS_PER_KIND = 2
+LISTED_EPISODES = 5
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,9 @@ class Event:
     strip: Strip
 
 
-def recording_page(recording: Recording, beats: Beats, summary: Summary) -> str:
+def recording_page(
+    recording: Recording, beats: Beats, summary: Summary, rhythm: RecordingRhythm | None = None
+) -> str:
     """Of the file it shows the name, lead, unit and rate, and nothing else from its header."""
     starts_s = STRIP_S * np.arange(math.ceil(recording.duration_s / STRIP_S), dtype=float)
     is_whole = recording.duration_s <= WHOLE_TRACE_S
@@ -45,6 +50,9 @@ def recording_page(recording: Recording, beats: Beats, summary: Summary) -> str:
         timeline=draw_timeline(recording, beats),
         shapes=typical_shapes(recording, beats),
         events=[event for label in "VS" for event in _events(recording, beats, label)],
+        rhythm=rhythm,
+        rhythm_names=RHYTHM_NAMES,
+        longest_episodes=_longest_episodes(rhythm) if rhythm else {},
         is_whole=is_whole,
         square_size=square_size,
         trace=[
@@ -52,6 +60,15 @@ def recording_page(recording: Recording, beats: Beats, summary: Summary) -> str:
             for signal, start_s in zip(signals, starts_s, strict=True)
         ],
     )
+
+
+def _longest_episodes(rhythm: RecordingRhythm) -> dict[str, list[Episode]]:
+    by_length = sorted(rhythm.episodes, key=lambda episode: episode.start_s - episode.end_s)
+    return {
+        label: [episode for episode in by_length if episode.label == label][:LISTED_EPISODES]
+        for label in RHYTHM_NAMES
+        if rhythm.seconds[label]
+    }
 
 
 def _events(recording: Recording, beats: Beats, label: str) -> list[Event]:

@@ -12,6 +12,10 @@
 #include "beatforest.h"
 #include "port.h"
 
+#ifdef BF_USES_RHYTHM
+#include "beatforest_rhythm.h"
+#endif
+
 #ifdef __AVR__
 /* The Arduino core has interrupts of its own, for its clock and for sending. */
 #include <avr/interrupt.h>
@@ -34,7 +38,8 @@ enum {
 typedef enum {
     CALL_NOTHING,
     CALL_INIT,
-    CALL_PUSH
+    CALL_PUSH,
+    CALL_RHYTHM
 } call;
 
 static bf_state state;
@@ -52,6 +57,11 @@ __attribute__((noinline)) static bool bench_call(call what, int16_t sample)
         bf_init(&state);
     } else if (what == CALL_PUSH) {
         cushion[0] = bf_push(&state, sample, &beat);
+#ifdef BF_USES_RHYTHM
+    } else if (what == CALL_RHYTHM) {
+        static bf_rhythm rhythm;
+        bf_rhythm_assess(&state, &rhythm);
+#endif
     }
     return cushion[0];
 }
@@ -108,6 +118,9 @@ void app_poll(void)
     if (request == PING) {
         send_byte(PING);
     } else if (request == MEMORY) {
+        mask_interrupts();
+        bench_call(CALL_RHYTHM, 0); /* so that its stack counts */
+        unmask_interrupts();
         const uint16_t stack_bytes = (uint16_t)(port_stack_peak_bytes() - cushion_depth_bytes);
         const uint16_t bytes[] = {sizeof state, sizeof beat, stack_bytes};
         send(bytes, sizeof bytes);

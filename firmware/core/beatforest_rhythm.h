@@ -21,12 +21,12 @@ extern "C" {
 
 typedef struct {
     char label;         /* 'N' normal, 'A' atrial fibrillation, 'O' other, '~' too noisy */
-    uint8_t confidence; /* the leading class's share of the votes, 0 to 100 */
+    uint8_t confidence; /* 50 at a tie, and 1 more for each vote of lead, up to 100 */
     int16_t features[BF_RHYTHM_FEATURE_COUNT]; /* what the forest saw */
     uint16_t votes[BF_CLASS_COUNT];            /* for N, A, O and ~ */
 } bf_rhythm;
 
-/* Judge the beats that were reported in the last 30 seconds, or the last 63 if those are fewer.
+/* Judge the beats that were reported in the last 30 seconds, or the last 51 if those are fewer.
  * If they span less than five seconds, the label is '~' and there are no votes. */
 void bf_rhythm_assess(const bf_state *state, bf_rhythm *rhythm);
 

@@ -5,6 +5,8 @@
 #ifdef BF_USES_RHYTHM
 
 #define EARLY_Q8 31
+#define SLIGHTLY_EARLY_Q8 21
+#define LIKE_MARGIN_Q8 25
 #define R_POINT 24
 #define P_HALF_POINTS 3
 
@@ -13,6 +15,7 @@ typedef struct {
     const bf_rhythm_log *log;
     int count;
     int noise_limit_q8;
+    int like_limit_q8;
     int sorted_count;
     int16_t sorted[BF_RHYTHM_SLOTS - 1]; /* scratch, for one quantity at a time */
 } window;
@@ -66,24 +69,16 @@ static int quiet_rr_of(const window *beats, int back)
 static void measure_shapes(window *beats, bf_rhythm_features *out)
 {
     sort_measure(beats, BF_RHYTHM_QRS_CHANGE_Q8);
-    out->qrs_change_median = quantile(beats, 4);
     out->qrs_change_high = quantile(beats, 7);
+    beats->like_limit_q8 = 2 * quantile(beats, 4) + LIKE_MARGIN_Q8;
     sort_measure(beats, BF_RHYTHM_P_CHANGE_Q8);
     out->p_change = quantile(beats, 4);
-    sort_measure(beats, BF_RHYTHM_P_SIZE_Q9);
-    out->p_activity = quantile(beats, 6);
-}
-
-static void measure_noise(window *beats, bf_rhythm_features *out)
-{
+    sort_measure(beats, BF_RHYTHM_BREADTH);
+    out->qrs_breadth = quantile(beats, 4);
     sort_measure(beats, BF_RHYTHM_NOISE_Q8);
     out->noise = quantile(beats, 4);
+    out->noise_high = quantile(beats, 7);
     beats->noise_limit_q8 = (5 * quantile(beats, 2) >> 1) + 3;
-    int quiet = 0;
-    for (int back = 0; back < beats->count; back++) {
-        quiet += is_quiet(beats, back);
-    }
-    out->quiet_share = bf_ratio_q8(quiet, beats->count);
 }
 
 static void measure_rate(window *beats, bf_rhythm_features *out)
@@ -105,30 +100,36 @@ static void measure_rate(window *beats, bf_rhythm_features *out)
 static void measure_changes(window *beats, bf_rhythm_features *out)
 {
     int16_t median = out->rr_median;
-    int32_t longest = 0, rise = 0, fall = 0, sizes = 0, spread = 0;
+    int32_t longest = 0, rise = 0, fall = 0, sizes = 0, capped_sizes = 0, spread = 0, total = 0;
+    int intervals = 0;
     beats->sorted_count = 0;
     for (int back = 0; back < beats->count; back++) {
         int newer = quiet_rr_of(beats, back);
         int older = quiet_rr_of(beats, back + 1);
+        total += newer;
+        intervals += newer != 0;
         longest = bf_max(longest, newer);
         if (newer && older) {
             rise = bf_max(rise, newer - older);
             fall = bf_max(fall, older - newer);
             sizes += bf_abs(newer - older);
+            capped_sizes += bf_min(bf_abs(newer - older), median >> 3);
             spread += bf_abs(newer - median) + 1;
             sort_in(beats, (int)bf_abs(newer - older));
         }
     }
+    out->rr_mean = (int16_t)((uint32_t)total / (uint32_t)bf_max(intervals, 1));
     out->rr_longest = (int16_t)longest;
     out->rr_change_low = bf_ratio_q8(quantile(beats, 2), median);
     out->rr_change_median = bf_ratio_q8(quantile(beats, 4), median);
     out->rr_change_high = bf_ratio_q8(quantile(beats, 7), median);
+    out->rr_jitter = bf_ratio_q8(8 * capped_sizes, (int32_t)beats->sorted_count * median);
     out->rr_largest_rise = bf_ratio_q8(rise, median);
     out->rr_largest_fall = bf_ratio_q8(fall, median);
     out->rr_roughness = bf_ratio_q8(sizes, 2 * spread);
 }
 
-/* Compares every two pairs of quiet intervals: at most 1,830 comparisons. */
+/* Compares every two pairs of quiet intervals: at most 1,176 comparisons. */
 static void measure_recurrence(window *beats, bf_rhythm_features *out)
 {
     int16_t *rr = beats->sorted; /* borrowed, and left in time order */
@@ -158,33 +159,42 @@ static int16_t earliness_q8(const window *beats, int back, int median)
     return is_early ? bf_ratio_q8(expected - rr, expected) : 0;
 }
 
-/* How much more unlike the mean a beat is than its neighbours are. */
-static int32_t oddness_q8(const window *beats, int back)
+static bool is_lone(const window *beats, int back)
 {
-    int32_t neighbours = bf_max(measure_of(beats, back - 1, BF_RHYTHM_QRS_CHANGE_Q8),
-                                measure_of(beats, back + 1, BF_RHYTHM_QRS_CHANGE_Q8));
-    return measure_of(beats, back, BF_RHYTHM_QRS_CHANGE_Q8) - neighbours;
+    return measure_of(beats, back - 1, BF_RHYTHM_QRS_CHANGE_Q8) < beats->like_limit_q8 &&
+           measure_of(beats, back + 1, BF_RHYTHM_QRS_CHANGE_Q8) < beats->like_limit_q8;
 }
 
 static void measure_early_beats(const window *beats, bf_rhythm_features *out)
 {
-    int32_t first = 0, second = 0, first_quiet = 0, early_and_odd = 0;
+    int32_t first = 0, second = 0, first_quiet = 0, first_lone = 0, breadth = 0, p_change = 0;
     int early_count = 0;
     for (int back = 1; back + 1 < beats->count; back++) {
         int32_t earliness = earliness_q8(beats, back, out->rr_median);
         second = bf_max(second, bf_min(first, earliness));
         first = bf_max(first, earliness);
-        early_and_odd = bf_max(early_and_odd, earliness * oddness_q8(beats, back) >> 6);
         if (is_quiet(beats, back)) {
+            int p_excess_q8 = measure_of(beats, back, BF_RHYTHM_P_CHANGE_Q8) - out->p_change;
+            p_change = bf_max(p_change, earliness * p_excess_q8 >> 5);
             first_quiet = bf_max(first_quiet, earliness);
             early_count += earliness >= EARLY_Q8;
+        }
+        if (is_lone(beats, back)) {
+            if (is_quiet(beats, back - 1) && is_quiet(beats, back) && is_quiet(beats, back + 1)) {
+                first_lone = bf_max(first_lone, earliness);
+            }
+            if (earliness >= SLIGHTLY_EARLY_Q8) {
+                breadth = bf_max(breadth, measure_of(beats, back, BF_RHYTHM_BREADTH));
+            }
         }
     }
     out->earliest = (int16_t)first_quiet;
     out->second_earliest = (int16_t)second;
     out->earliest_over_change = bf_ratio_q8(first_quiet, 8 * ((int32_t)out->rr_change_median + 5));
     out->early_share = bf_ratio_q8(early_count, beats->count);
-    out->early_and_odd = (int16_t)early_and_odd;
+    out->earliest_lone = (int16_t)first_lone;
+    out->early_breadth = bf_ratio_q8(breadth, 4 * out->qrs_breadth);
+    out->early_p_change = (int16_t)p_change;
 }
 
 /* The rise up to a point plus the fall after it. */
@@ -219,7 +229,6 @@ static void measure_mean_beat(const bf_rhythm_log *log, bf_rhythm_features *out)
     out->p_lead = (int16_t)(2 * (R_POINT - p_point));
     out->p_slopes = bf_ratio_q8(4 * bf_rhythm_log_slopes(log, 9, 14), qrs_size);
     out->pr_slopes = bf_ratio_q8(4 * bf_rhythm_log_slopes(log, 14, 18), qrs_size);
-    out->qrs_early_slopes = bf_ratio_q8(2 * bf_rhythm_log_slopes(log, 18, 21), qrs_size);
     out->qrs_late_slopes = bf_ratio_q8(2 * bf_rhythm_log_slopes(log, 28, 31), qrs_size);
     out->qrs_spread = bf_ratio_q8(moment, 2 * qrs_size);
 }
@@ -229,12 +238,11 @@ void bf_rhythm_measure(const bf_rhythm_log *log, uint32_t now, bf_rhythm_feature
     window beats;
     beats.log = log;
     beats.count = bf_rhythm_log_recent(log, now);
-    measure_noise(&beats, features);
+    measure_shapes(&beats, features);
     measure_rate(&beats, features);
     measure_changes(&beats, features);
     measure_recurrence(&beats, features);
     measure_early_beats(&beats, features);
-    measure_shapes(&beats, features);
     measure_mean_beat(log, features);
 }
 

@@ -7,10 +7,12 @@
 typedef struct {
     int16_t rr_total;
     int16_t rr_median;
+    int16_t rr_mean;
     int16_t rr_longest;
     int16_t rr_change_low;
     int16_t rr_change_median;
     int16_t rr_change_high;
+    int16_t rr_jitter;
     int16_t rr_largest_rise;
     int16_t rr_largest_fall;
     int16_t rr_roughness;
@@ -19,18 +21,18 @@ typedef struct {
     int16_t second_earliest;
     int16_t earliest_over_change;
     int16_t early_share;
-    int16_t early_and_odd;
-    int16_t qrs_change_median;
+    int16_t earliest_lone;
+    int16_t early_breadth;
+    int16_t early_p_change;
+    int16_t qrs_breadth;
     int16_t qrs_change_high;
     int16_t p_change;
-    int16_t p_activity;
     int16_t noise;
-    int16_t quiet_share;
+    int16_t noise_high;
     int16_t p_height;
     int16_t p_lead;
     int16_t p_slopes;
     int16_t pr_slopes;
-    int16_t qrs_early_slopes;
     int16_t qrs_late_slopes;
     int16_t qrs_spread;
 } bf_rhythm_features;

@@ -18,7 +18,8 @@ static uint8_t to_byte(int32_t value)
     return (uint8_t)bf_min(value, UINT8_MAX);
 }
 
-/* A clean signal has hardly any outside the QRS complex. At most 2^17 for each sample. */
+/* A clean signal has hardly any outside the QRS complex, and a broad complex has little.
+ * At most 2^17 for each sample. */
 static int32_t curvature(const bf_history *history, int first, int end)
 {
     int32_t total = 0;
@@ -65,15 +66,17 @@ void bf_rhythm_log_measure(bf_rhythm_log *log, const bf_history *history, uint8_
         to_byte(bf_shape_distance_q8(slopes + 2 * P_POINT, log->mean + P_POINT, P_POINTS));
     learn(log, slopes, qrs_change_q8);
 
-    int32_t qrs_size = bf_rhythm_log_slopes(log, BF_RHYTHM_QRS_POINT, BF_RHYTHM_POINTS);
-    int32_t p_size = 0;
-    for (int point = P_POINT; point < BF_RHYTHM_QRS_POINT; point++) {
-        p_size += bf_abs(slopes[2 * point]);
+    int32_t own_size = 0;
+    for (int point = BF_RHYTHM_QRS_POINT; point < BF_RHYTHM_POINTS; point++) {
+        own_size += bf_abs(slopes[2 * point]);
     }
+    measures[BF_RHYTHM_BREADTH] =
+        to_byte(bf_ratio_q8(own_size, 16 * curvature(history, r_index - 12, r_index + 12)));
+
+    int32_t usual_size = bf_rhythm_log_slopes(log, BF_RHYTHM_QRS_POINT, BF_RHYTHM_POINTS);
     int32_t noise = curvature(history, r_index - 44, r_index - 12) +
                     curvature(history, r_index + 12, r_index + 36);
-    measures[BF_RHYTHM_P_SIZE_Q9] = to_byte(bf_ratio_q8(2 * p_size, qrs_size));
-    measures[BF_RHYTHM_NOISE_Q8] = to_byte(bf_ratio_q8(noise, qrs_size));
+    measures[BF_RHYTHM_NOISE_Q8] = to_byte(bf_ratio_q8(noise, usual_size));
 }
 
 void bf_rhythm_log_keep(bf_rhythm_log *log, uint32_t sample, bool has_rr)
@@ -82,7 +85,7 @@ void bf_rhythm_log_keep(bf_rhythm_log *log, uint32_t sample, bool has_rr)
     elapsed = elapsed < BF_RHYTHM_WINDOW_SAMPLES ? elapsed : BF_RHYTHM_WINDOW_SAMPLES;
     log->beats[log->next].elapsed = (uint16_t)(has_rr ? elapsed : elapsed | BF_RHYTHM_NO_RR);
     log->last_sample = sample;
-    log->next = (uint8_t)((log->next + 1u) % BF_RHYTHM_SLOTS);
+    log->next = (uint8_t)(log->next + 1 < BF_RHYTHM_SLOTS ? log->next + 1 : 0);
     if (log->count < BF_RHYTHM_SLOTS - 1) {
         log->count++;
     }
@@ -100,7 +103,8 @@ int bf_rhythm_log_recent(const bf_rhythm_log *log, uint32_t now)
 
 const bf_logged_beat *bf_rhythm_log_beat(const bf_rhythm_log *log, int back)
 {
-    return &log->beats[(unsigned)(log->next - 1 - back) % BF_RHYTHM_SLOTS];
+    int slot = log->next - 1 - back;
+    return &log->beats[slot < 0 ? slot + BF_RHYTHM_SLOTS : slot];
 }
 
 int32_t bf_rhythm_log_slopes(const bf_rhythm_log *log, int first, int end)

@@ -7,7 +7,7 @@
 #include "bf_history.h"
 
 #define BF_RHYTHM_WINDOW_SAMPLES 4500
-#define BF_RHYTHM_SLOTS 64 /* one is for the beat that is waiting */
+#define BF_RHYTHM_SLOTS 52 /* one is for the beat that is waiting */
 
 /* The mean beat is the slope at every other sample, from 320 ms before the R peak to 80 ms after.
  */
@@ -19,7 +19,7 @@
 enum {
     BF_RHYTHM_QRS_CHANGE_Q8,
     BF_RHYTHM_P_CHANGE_Q8,
-    BF_RHYTHM_P_SIZE_Q9,
+    BF_RHYTHM_BREADTH,
     BF_RHYTHM_NOISE_Q8,
     BF_RHYTHM_MEASURE_COUNT
 };

@@ -54,11 +54,17 @@ class Cost:
     functions: tuple[Share, ...] = ()
 
 
-def measure_cost(board: Board, model: Model, backend: str, signals: Sequence[Samples]) -> Cost:
+def measure_cost(
+    board: Board,
+    model: Model,
+    backend: str,
+    signals: Sequence[Samples],
+    rhythm_model: Model | None = None,
+) -> Cost:
     """Export the model and measure it. Only a run that gives the host model's beats counts."""
     check_can_build(board, model, backend)
     with tempfile.TemporaryDirectory() as scratch:
-        library_dir = export_library(model, Path(scratch), backend)
+        library_dir = export_library(model, Path(scratch), backend, rhythm_model=rhythm_model)
         return measure_library(board, library_dir, model, backend, signals)
 
 

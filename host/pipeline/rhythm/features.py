@@ -1,9 +1,11 @@
 """What the rhythm forest sees. Twin: bf_rhythm_features.c.
 
-Every value is from 0 to 32767. Ratios are in 256ths, and RR changes are over the median RR.
+Every value is from 0 to 32767. Ratios are fixed-point, and RR changes are over the median RR.
+A beat is quiet if it has little more noise than the window's quietest, and an interval if both
+of its beats are. An early beat is lone if the beats on both sides have the usual shape.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,10 +16,12 @@ from .log import POINTS, QRS_POINT, BeatLog, LoggedBeat
 RHYTHM_FEATURES = {
     "rr_total": "the sum of the intervals, in samples",
     "rr_median": "the median interval, in samples",
+    "rr_mean": "the mean quiet interval, in samples",
     "rr_longest": "the longest quiet interval, in samples",
     "rr_change_low": "the lower quartile of the change from one quiet interval to the next",
     "rr_change_median": "its median",
     "rr_change_high": "its highest eighth",
+    "rr_jitter": "its mean, with no change counted as more than an eighth",
     "rr_largest_rise": "its largest step up",
     "rr_largest_fall": "its largest step down",
     "rr_roughness": "those changes over the intervals' spread: low if the rate only drifts",
@@ -26,23 +30,25 @@ RHYTHM_FEATURES = {
     "second_earliest": "how early the second earliest of all beats is",
     "earliest_over_change": "the earliest quiet beat, against the usual change",
     "early_share": "the share of beats that are quiet and early",
-    "early_and_odd": "the most that one beat is both early and of another shape",
-    "qrs_change_median": "how unlike the mean QRS complex the usual beat is",
-    "qrs_change_high": "the same for the highest eighth",
+    "earliest_lone": "how early the earliest lone beat is, of those among quiet beats",
+    "early_breadth": "the broadest lone early beat, over the usual breadth",
+    "early_p_change": "the most that a quiet beat is both early and unusual in its P wave",
+    "qrs_breadth": "the usual QRS complex's slope over its curvature",
+    "qrs_change_high": "how unlike the mean QRS complex the least like eighth of the beats is",
     "p_change": "how unlike the mean P wave the usual beat's is",
-    "p_activity": "the upper quartile of the activity before the QRS complex",
     "noise": "the median curvature between complexes",
-    "quiet_share": "the share of beats with little more noise than the quietest",
+    "noise_high": "its highest eighth",
     "p_height": "the height of the mean beat's P wave",
     "p_lead": "how many samples it comes before the R peak",
     "p_slopes": "the mean beat's slopes from 200 to 145 ms before the R peak",
     "pr_slopes": "from 135 to 95 ms before",
-    "qrs_early_slopes": "from 80 to 55 ms before",
     "qrs_late_slopes": "from 55 to 80 ms after",
     "qrs_spread": "how far the complex's slopes lie from the R peak",
 }
 
 EARLY_Q8 = 31
+SLIGHTLY_EARLY_Q8 = 21
+LIKE_MARGIN_Q8 = 25
 R_POINT = 24
 P_HALF_POINTS = 3
 
@@ -55,20 +61,18 @@ def measure(log: BeatLog, now: int) -> dict[str, int]:
     rr = [beat.rr for beat in beats[:-1]]  # the oldest beat's began before the window
     quiet_rr = [r * (new and old) for r, (new, old) in zip(rr, pairwise(quiet), strict=True)]
     median = _quantile(filter(None, rr), 4)
-    changes = _measure_changes(quiet_rr, median)
-    return {
+    features = {
         "rr_total": sum(rr),
         "rr_median": median,
-        **changes,
-        **_measure_early_beats(beats, quiet, median, changes["rr_change_median"]),
-        "qrs_change_median": _quantile((beat.qrs_change_q8 for beat in beats), 4),
+        "qrs_breadth": _quantile((beat.breadth for beat in beats), 4),
         "qrs_change_high": _quantile((beat.qrs_change_q8 for beat in beats), 7),
         "p_change": _quantile((beat.p_change_q8 for beat in beats), 4),
-        "p_activity": _quantile((beat.p_size_q9 for beat in beats), 6),
         "noise": _quantile((beat.noise_q8 for beat in beats), 4),
-        "quiet_share": _ratio_q8(sum(quiet), len(beats)),
+        "noise_high": _quantile((beat.noise_q8 for beat in beats), 7),
+        **_measure_changes(quiet_rr, median),
         **_measure_mean_beat(log.mean.tolist()),
     }
+    return features | _measure_early_beats(beats, quiet, features)
 
 
 def _measure_changes(quiet_rr: Sequence[int], median: int) -> dict[str, int]:
@@ -80,10 +84,14 @@ def _measure_changes(quiet_rr: Sequence[int], median: int) -> dict[str, int]:
     distances = np.maximum(abs(newer - newer[:, None]), abs(older - older[:, None]))
     recurrences = (int(np.count_nonzero(distances <= median >> 4)) - len(pairs)) // 2
     return {
+        "rr_mean": sum(quiet_rr) // max(sum(map(bool, quiet_rr)), 1),
         "rr_longest": max(quiet_rr, default=0),
         "rr_change_low": _ratio_q8(_quantile(sizes, 2), median),
         "rr_change_median": _ratio_q8(_quantile(sizes, 4), median),
         "rr_change_high": _ratio_q8(_quantile(sizes, 7), median),
+        "rr_jitter": _ratio_q8(
+            8 * sum(min(size, median >> 3) for size in sizes), len(sizes) * median
+        ),
         "rr_largest_rise": _ratio_q8(max([0, *steps]), median),
         "rr_largest_fall": _ratio_q8(-min([0, *steps]), median),
         "rr_roughness": _ratio_q8(sum(sizes), 2 * spread),
@@ -92,25 +100,37 @@ def _measure_changes(quiet_rr: Sequence[int], median: int) -> dict[str, int]:
 
 
 def _measure_early_beats(
-    beats: Sequence[LoggedBeat], quiet: Sequence[bool], median: int, usual_change_q8: int
+    beats: Sequence[LoggedBeat], quiet: Sequence[bool], usual: Mapping[str, int]
 ) -> dict[str, int]:
-    everyone, quiet_ones, odd_ones = [0, 0], [0], [0]
-    for after, beat, before, is_quiet in zip(beats, beats[1:], beats[2:], quiet[1:], strict=False):
-        expected = min(after.rr, before.rr, median + (median >> 3))
-        # A false beat splits one interval in two, which then add up to too little.
-        if 0 < beat.rr < expected and 8 * (beat.rr + after.rr) > 11 * median:
-            earliness = _ratio_q8(expected - beat.rr, expected)
-            everyone.append(earliness)
-            quiet_ones.append(earliness * is_quiet)
-            oddness = beat.qrs_change_q8 - max(after.qrs_change_q8, before.qrs_change_q8)
-            odd_ones.append(earliness * max(oddness, 0) >> 6)
+    like_limit = 2 * _quantile((beat.qrs_change_q8 for beat in beats), 4) + LIKE_MARGIN_Q8
+    everyone, quiet_ones, lone_ones, breadths, p_changes = [0, 0], [0], [0], [0], [0]
+    for back in range(1, len(beats) - 1):
+        after, beat, before = beats[back - 1 : back + 2]
+        if not (earliness := _earliness_q8(before.rr, beat.rr, after.rr, usual["rr_median"])):
+            continue
+        everyone.append(earliness)
+        if quiet[back]:
+            quiet_ones.append(earliness)
+            p_changes.append(earliness * (beat.p_change_q8 - usual["p_change"]) >> 5)
+        if max(after.qrs_change_q8, before.qrs_change_q8) < like_limit:
+            lone_ones.append(earliness * all(quiet[back - 1 : back + 2]))
+            breadths.append(beat.breadth * (earliness >= SLIGHTLY_EARLY_Q8))
     return {
         "earliest": max(quiet_ones),
         "second_earliest": sorted(everyone)[-2],
-        "earliest_over_change": _ratio_q8(max(quiet_ones), 8 * (usual_change_q8 + 5)),
+        "earliest_over_change": _ratio_q8(max(quiet_ones), 8 * (usual["rr_change_median"] + 5)),
         "early_share": _ratio_q8(sum(value >= EARLY_Q8 for value in quiet_ones), len(beats)),
-        "early_and_odd": max(odd_ones),
+        "earliest_lone": max(lone_ones),
+        "early_breadth": _ratio_q8(max(breadths), 4 * usual["qrs_breadth"]),
+        "early_p_change": max(p_changes),
     }
+
+
+def _earliness_q8(previous_rr: int, rr: int, next_rr: int, median: int) -> int:
+    expected = min(previous_rr, next_rr, median + (median >> 3))
+    # A false beat splits one interval in two, which then add up to too little.
+    is_early = 0 < rr < expected and 8 * (rr + next_rr) > 11 * median
+    return _ratio_q8(expected - rr, expected) if is_early else 0
 
 
 def _measure_mean_beat(mean: Sequence[int]) -> dict[str, int]:
@@ -127,7 +147,6 @@ def _measure_mean_beat(mean: Sequence[int]) -> dict[str, int]:
         "p_lead": 2 * (R_POINT - p_point),
         "p_slopes": _ratio_q8(4 * sum(sizes[9:14]), qrs_size),
         "pr_slopes": _ratio_q8(4 * sum(sizes[14:18]), qrs_size),
-        "qrs_early_slopes": _ratio_q8(2 * sum(sizes[18:21]), qrs_size),
         "qrs_late_slopes": _ratio_q8(2 * sum(sizes[28:31]), qrs_size),
         "qrs_spread": _ratio_q8(moment, 2 * qrs_size),
     }

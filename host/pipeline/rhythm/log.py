@@ -12,7 +12,7 @@ from ..integers import Ints
 from ..shape import read_slopes
 
 WINDOW_SAMPLES = 30 * SAMPLE_RATE_HZ
-MAX_BEATS = 63
+MAX_BEATS = 51
 
 # The mean beat is the slope at every other sample, from 320 ms before the R peak to 80 ms after.
 FIRST_OFFSET = -48
@@ -24,7 +24,6 @@ GAIN = 4
 LEARNED_SHIFT = 4
 ODD_BEAT_SHIFT = 6
 ODD_MARGIN_Q8 = 13
-NOISE_OFFSETS = np.array([*range(-44, -12), *range(12, 36)])
 
 _SAMPLE_MODULUS = 2**32
 _BYTE_MAX = 255
@@ -36,7 +35,7 @@ class LoggedBeat(NamedTuple):
     rr: int  # 0 if unknown
     qrs_change_q8: int
     p_change_q8: int
-    p_size_q9: int
+    breadth: int
     noise_q8: int
 
 
@@ -78,9 +77,15 @@ class BeatLog:
         windows = np.array([beat.window for beat in beats], np.int64)
         slopes = read_slopes(windows, FIRST_OFFSET, 2 * POINTS, GAIN)
         shifted_qrs = slopes[:, _SHIFTED_QRS_COLUMNS]
-        return list(map(self._compare_and_learn, slopes[:, ::2], shifted_qrs, _noise(windows)))
+        noise = _curvature(windows, -44, -12) + _curvature(windows, 12, 36)
+        sizes = np.abs(shifted_qrs[:, 1]).sum(axis=1)
+        breadths = (sizes << 8) // np.maximum(16 * _curvature(windows, -12, 12), 1)
+        columns = slopes[:, ::2], shifted_qrs, breadths.tolist(), noise.tolist()
+        return list(map(self._compare_and_learn, *columns))
 
-    def _compare_and_learn(self, shape: Ints, shifted_qrs: Ints, noise: int) -> list[int]:
+    def _compare_and_learn(
+        self, shape: Ints, shifted_qrs: Ints, breadth: int, noise: int
+    ) -> list[int]:
         p_wave = shape[P_POINT:QRS_POINT]
         qrs_change = min(_distance_q8(shifted_qrs, self.mean[QRS_POINT:]).tolist())
         p_change = int(_distance_q8(p_wave, self.mean[P_POINT:QRS_POINT]))
@@ -96,8 +101,7 @@ class BeatLog:
         self.mean += (shape - self.mean + (1 << shift >> 1)) >> shift
 
         qrs_size = max(sum(map(abs, self.mean[QRS_POINT:].tolist())), 1)
-        p_size = sum(map(abs, p_wave.tolist()))
-        measures = (qrs_change, p_change, (p_size << 9) // qrs_size, (noise << 8) // qrs_size)
+        measures = (qrs_change, p_change, breadth, (noise << 8) // qrs_size)
         return [min(value, _BYTE_MAX) for value in measures]
 
 
@@ -107,9 +111,9 @@ def _distance_q8(shapes: Ints, mean: Ints) -> Ints:
     return distances
 
 
-def _noise(windows: Ints) -> list[int]:
-    """The curvature on both sides of the QRS complex, where a clean signal has hardly any."""
-    at = WINDOW_BEFORE + NOISE_OFFSETS
+def _curvature(windows: Ints, first_offset: int, end_offset: int) -> Ints:
+    """A clean signal has hardly any outside the QRS complex, and a broad complex has little."""
+    at = WINDOW_BEFORE + np.arange(first_offset, end_offset)
     curvature = windows[:, at + 3] - windows[:, at] - windows[:, at - 2] + windows[:, at - 5]
-    totals: list[int] = np.abs(curvature).sum(axis=1).tolist()
+    totals: Ints = np.abs(curvature).sum(axis=1)
     return totals

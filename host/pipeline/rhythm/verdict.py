@@ -19,6 +19,7 @@ RHYTHM_NAMES = {
 }
 STEP_SAMPLES = 5 * SAMPLE_RATE_HZ
 MIN_RR_TOTAL_SAMPLES = 5 * SAMPLE_RATE_HZ
+TIE_CONFIDENCE = 50
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ def judge(model: "Model", windows: Sequence[Mapping[str, int]]) -> list[Rhythm]:
         if window["rr_total"] < MIN_RR_TOTAL_SAMPLES:
             rhythms.append(Rhythm("~", 0, row, (0,) * len(votes)))
         else:
-            label = model.classes[votes.index(max(votes))]
-            rhythms.append(Rhythm(label, 100 * max(votes) // max(sum(votes), 1), row, tuple(votes)))
+            second, first = sorted(votes)[-2:]
+            confidence = min(TIE_CONFIDENCE + first - second, 100)
+            rhythms.append(Rhythm(model.classes[votes.index(first)], confidence, row, tuple(votes)))
     return rhythms
