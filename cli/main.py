@@ -29,10 +29,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in COMMANDS:
-    try:
-        run = import_module(f".commands.{command}", __package__).run
-    except ModuleNotFoundError:
-        continue
+    run = import_module(f".commands.{command}", __package__).run
     # Given explicitly, a summary wraps in the list of commands instead of being cut short.
     app.command(command, short_help=(run.__doc__ or "").partition("\n\n")[0])(run)
 
