@@ -28,4 +28,8 @@ SEEDS = (
 if __name__ == "__main__":
     default = load_model()
     every_feature = replace(default, features=tuple(dict.fromkeys([*default.features, *FEATURES])))
-    sys.exit(fuzz(Path(__file__).with_suffix(".c"), every_feature, SEEDS, "-max_len=160"))
+    sys.exit(
+        fuzz(
+            Path(__file__).with_suffix(".c"), every_feature, SEEDS, "-max_len=160", "-len_control=0"
+        )
+    )

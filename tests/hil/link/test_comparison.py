@@ -11,6 +11,8 @@ import pytest
 from beatforest.codegen.export import export_library
 from beatforest.hil.build import build_from_library
 from beatforest.hil.comparison import compare_beats
+from beatforest.hil.junit import junit_xml
+from beatforest.hil.results import RecordResult
 from beatforest.host.pipeline.stream import Beat
 
 BEATS = [Beat(100 * n, "N", 100, 100, (256, 256), (18, 0, 0, 0)) for n in range(1, 9)]
@@ -46,6 +48,18 @@ def test_a_beat_on_one_side_only_is_one_mismatch(model, index):
     assert (beats, mismatches, differing(first)[0]) == (8, 1, ("position", position, "none"))
     beats, mismatches, first = compare_beats("r", [SIGNAL], model, fewer, BEATS)
     assert (beats, mismatches, differing(first)[0]) == (8, 1, ("position", "none", position))
+
+
+def test_a_beat_missed_just_before_the_counter_wraps_is_one_mismatch(model):
+    host = [replace(beat, sample=(beat.sample - 450) % 2**32) for beat in BEATS]
+    assert compare_beats("r", [SIGNAL], model, host, host[:3] + host[4:])[:2] == (8, 1)
+
+
+def test_junit_counts_the_records_that_failed(model):
+    failed = RecordResult("a", 1.0, (), *compare_beats("a", [SIGNAL], model, BEATS, []))
+    passed = RecordResult("b", 1.0, (), *compare_beats("b", [SIGNAL], model, BEATS, BEATS))
+    suite = ElementTree.fromstring(junit_xml("uno", [failed, passed], None))[0]
+    assert [suite.get(count) for count in ("tests", "failures", "errors")] == ["2", "1", "0"]
 
 
 def test_a_silent_device_fails_on_every_beat(model):

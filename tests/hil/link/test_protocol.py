@@ -116,6 +116,15 @@ def test_the_board_is_silent_on_what_is_not_a_sound_request(ask, junk):
     assert [reply[:5].hex() for reply in ask("06 09 0000 00", junk)] == ["8209010000"]
 
 
+def test_the_board_checks_every_bit_of_the_crc(ask):
+    ask(START)
+    # Sixteen bits of damage leave any one byte of a CRC right about once in 256 frames.
+    sound = encode_frame(bytes.fromhex("03 07 0000 00 01 02"))
+    values = [value for value in range(3, 256, 4) if value not in b"\xc0\xdb"]
+    junk = b"".join(sound.replace(b"\1\2", bytes([a, b]), 1) for a in values for b in values)
+    assert [reply[:5].hex() for reply in ask("06 09 0000 00", junk)] == ["8209010000"]
+
+
 @pytest.mark.parametrize("board", ["native", "uno"])
 @pytest.mark.parametrize("edge", [2**31, 2**32])
 def test_sample_counters_pass_the_edge_with_no_beat_changed(start_board, model, ecg, board, edge):
