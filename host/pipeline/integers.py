@@ -12,7 +12,7 @@ INT16_MAX = 32767
 
 
 def saturate(values: Ints) -> Ints:
-    return np.minimum(np.maximum(values, INT16_MIN), INT16_MAX)
+    return values.clip(INT16_MIN, INT16_MAX)
 
 
 def ratio_q8(numerator: Ints, denominator: Ints) -> Ints:
@@ -21,4 +21,5 @@ def ratio_q8(numerator: Ints, denominator: Ints) -> Ints:
     The numerator's size is below 2**23. A denominator below 1 counts as 1.
     """
     size = np.minimum(np.abs(numerator) * 256 // np.maximum(denominator, 1), INT16_MAX)
-    return np.where(numerator < 0, -size, size)
+    ratio: Ints = np.where(numerator < 0, -size, size)
+    return ratio
