@@ -1,7 +1,9 @@
 """Tells a file's format from its first bytes, not its name, and reads its channels."""
 
 import json
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -86,6 +88,9 @@ def _json_document(text: TextIO) -> object:
     try:
         return json.loads(start + text.read())
     except json.JSONDecodeError as error:
+        if re.search(r": ?\[[-\d]", start.partition("\n")[0]):  # a packet of samples on each line
+            with suppress(json.JSONDecodeError):
+                return [json.loads(line) for line in error.doc.splitlines() if line]
         if error.pos > max(_HEAD_BYTES // 2, len(error.doc.rstrip()) - 32):
             raise UnreadableError("is JSON, but damaged or truncated. Copy it again.") from error
         return None

@@ -25,6 +25,10 @@ _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 _EAST_ASIAN_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일] ?")
 _HALF_DAYS = {"am ": re.compile("(上午|午前|오전) ?"), "pm ": re.compile("(下午|午後|오후) ?")}
 _DOTTED_TIME = re.compile(r"(?<![\d.])(\d\d?)\.(\d\d)\.(\d\d)(?!\d|.\d\d?[.:]\d\d[.:])")
+_COMPACT_DATE = re.compile(
+    r"(?<![\d.])(20\d\d)([01]\d)([0-3]\d)[T_-]?([0-2]\d)([0-5]\d)([0-5]\d)(?:\.?(\d+))?"
+)
+_SMALL_NUMBER = re.compile(r"-?\d{1,3}([.,]\d+)?")
 _BARE_HEXADECIMAL = re.compile(r"(?im)^[\da-f]{1,8}$")
 _STAMP = re.compile(
     rf"({_DATE}[T_ ]|.{{0,12}}[a-z].{{0,10}} )?{TIME_OF_DAY.pattern}"
@@ -39,6 +43,7 @@ class Dialect:
     grouping: str = ""  # between thousands
     commas_pair_up: bool = False  # every other comma is a decimal comma
     dotted_times: bool = False  # 23.59.50, as in Finland
+    compact_dates: bool = False  # 20240309235950.004
     hexadecimal: bool = False  # one number a line, with no 0x
 
     def normalised(self, text: str) -> str:
@@ -53,6 +58,8 @@ class Dialect:
         text = _in_plain_characters(text)
         if self.dotted_times:
             text = _DOTTED_TIME.sub(r"\1:\2:\3", text)
+        if self.compact_dates:
+            text = _COMPACT_DATE.sub(r"\1-\2-\3T\4:\5:\6.\g<7>0", text)
         if '"' in text:
             text = _QUOTED_LIST.sub(r"\1", text)
         if "[" in text:
@@ -87,10 +94,13 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     text = "\n".join(sample)
     if _is_hexadecimal(text):
         return Dialect("\t", hexadecimal=True)
+    if _is_one_grouped_column(sample):
+        return Dialect("\t", grouping=_grouping(Dialect("\t"), text))
+    compact_dates = len(_COMPACT_DATE.findall(text)) > 0.9 * len(sample)
     # A date looks the same, but its last field stands still.
     dotted_times = len({seconds for *_, seconds in _DOTTED_TIME.findall(text)}) > 3
     candidates = [
-        Dialect(separator, quoted, dotted_times=dotted_times)
+        Dialect(separator, quoted, dotted_times=dotted_times, compact_dates=compact_dates)
         for quoted in ((True, False) if '"' in text else (True,))
         for separator in ("\t", ";", "|", ",", SPACES, ANY_SEPARATOR, ":")
         if separator in {",", ANY_SEPARATOR} or 2 * text.count(separator) >= len(sample)
@@ -106,6 +116,13 @@ def _is_hexadecimal(text: str) -> bool:
     numbers = _BARE_HEXADECIMAL.findall(text)
     lettered = {number for number in numbers if parse_number(number) is None}
     return 2 * len(numbers) > text.count("\n") and len(lettered) > 3
+
+
+def _is_one_grouped_column(lines: Sequence[str]) -> bool:
+    """Whether 1,234.5 is one number: it is, if the other lines hold one below a thousand."""
+    numbers = [line.strip() for line in lines if re.fullmatch(r"[-\d.,\s]+", line)]
+    large = [number for number in numbers if not _SMALL_NUMBER.fullmatch(number)]
+    return 0 < len(large) < 0.9 * len(numbers) and all(map(_GROUPED_NUMBER.fullmatch, large))
 
 
 def _shortened(line: str) -> str:

@@ -1,6 +1,7 @@
 """Text tables as devices, spreadsheets and people write them."""
 
 import gzip
+import json
 import math
 
 import pytest
@@ -151,6 +152,17 @@ LAYOUTS = {
         "",
     ),
     "rate in a column": ("ecg,fs\n", lambda i, t, v: f"{v:.4f},250", ""),
+    "one column with thousands": ("fs=250\n", lambda i, t, v: f"{v * 2e3:,.3f}", ""),
+    "one column with German thousands": (
+        "fs=250\n",
+        lambda i, t, v: comma(f"{v * 2e3:_.3f}").replace("_", "."),
+        "",
+    ),
+    "compact dates": (
+        "time,ecg\n",
+        lambda i, t, v: f"20240309{105955 + t + 4040 * (t >= 5):010.3f},{v:.4f}",
+        "",
+    ),
     "coloured log": ("fs=250\n", lambda i, t, v: f"\x1b[0;32m{counts(v)}\x1b[0m", ""),
     "Zephyr's log": (
         "*** Booting Zephyr OS ***\n",
@@ -260,6 +272,13 @@ def test_dates_in_every_row_do_not_outvote_the_headers_code_page(table, truth):
     recording = read_recording(path)
     assert recording.lead == "心電図"
     truth.check(recording, 250)
+
+
+def test_json_lines_with_a_packet_of_samples_each(truth, tmp_path):
+    packets = truth.sampled(250)[1].reshape(-1, 10).tolist()
+    lines = [json.dumps({"time_ms": 40 * i, "ecg": packet}) for i, packet in enumerate(packets)]
+    (tmp_path / "a.jsonl").write_text("\n".join(lines))
+    truth.check(read_recording(tmp_path / "a.jsonl"), 250)
 
 
 def test_a_quoted_list_of_samples_needs_no_brackets(truth, tmp_path):
