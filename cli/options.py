@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ..host.model import Model
 
 ModelName = Annotated[
-    str, Option("--model", metavar="MODEL", help="A model file, or a shipped name: default, paper.")
+    str, Option("--model", metavar="MODEL", help="A model file, or default or paper.")
 ]
 Records = Annotated[
     list[str] | None,
@@ -39,7 +39,7 @@ Port = Annotated[
 ]
 Baud = Annotated[int, Option("--baud", min=1, metavar="RATE", help="The port's baud rate.")]
 RateHz = Annotated[
-    float | None, Option("--fs", metavar="HZ", help="The sampling rate, if the file omits it.")
+    float | None, Option("--fs", metavar="HZ", help="The sampling rate. It overrules the file.")
 ]
 Lead = Annotated[
     str | None, Option("--lead", metavar="LEAD", help="The column or channel, by name or number.")

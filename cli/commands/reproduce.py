@@ -31,7 +31,8 @@ def run(
         ),
     ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", help="A folder for results.json and the plots.")
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="A folder for results.json and the plots."),
     ] = None,
     data_dir: DataDir = None,
     dask: Dask = None,
