@@ -28,6 +28,7 @@ CALLS = {
     "host:Recording.signal": lambda self: ...,
     "host:Recording.chunks": lambda self: ...,
     "host:classify": lambda recording, model=None, *, as_device=False: ...,
+    "host:find_rhythm": lambda recording, model=None: ...,
     "host:load_model": lambda name_or_path="default", task="beats": ...,
     "host:read_recording": lambda path, *, fs=None, lead=None: ...,
     "host:save_model": lambda model, path: ...,
@@ -56,6 +57,8 @@ ATTRIBUTES = {
     "host.beats:Beats": "times_s labels confidences samples rr_s warnings",
     "host.beats:ClassifiedBeat": "time_s label confidence sample rr_s",
     "host.recording:Gap": "start_s end_s",
+    "host.episodes:RecordingRhythm": "episodes label seconds",
+    "host.episodes:Episode": "start_s end_s label",
     "host.pipeline.rhythm:Rhythm": "label confidence features votes",
     "host.simulator:SimulatedEcg": "samples positions labels",
     "train.evaluation:Evaluation": "percentages",
@@ -66,6 +69,7 @@ MODELS = "--model --with-rhythm --rhythm-model"
 FLAGS = {
     "demo": "-o --output --recipe --port --data --json",
     "classify": "-o --output --format --fs --lead --model --as-device --report --json",
+    "rhythm": "-o --output --fs --lead --model --json",
     "train": (
         "-o --output --recipe --records --max-flash --backend --show-recipe --fs --lead --data "
         "--dask --json"
@@ -93,7 +97,7 @@ PYTEST_FLAGS = "--bf-board --bf-port --bf-baud --bf-model --bf-firmware"
 
 def test_the_host_package_exports_its_names():
     promised = {"Beat", "BeatforestError", "Model", "Recording", "SignalStatus", "Stream"}
-    promised |= {"classify", "load_model", "read_recording", "save_model"}
+    promised |= {"classify", "find_rhythm", "load_model", "read_recording", "save_model"}
     assert promised <= {name for name in beatforest.host.__all__ if getattr(beatforest.host, name)}
 
 
