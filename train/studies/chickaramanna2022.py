@@ -61,7 +61,7 @@ PAPER_ACCURACY = {  # Table 2.
 SEGMENTS = "random segments"
 BY_RECORDING = "split by recording"
 COPIED = "classes balanced by copying, then split"
-"""Not the paper's stated method, but a fault that would explain its figures."""
+"""Not the paper's stated method, but a fault that could explain its forest's figure."""
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,8 @@ def run(settings: Settings) -> StudyResult:
             "N is normal, A atrial fibrillation, O another rhythm and ~ noise. The challenge score "
             "is the mean F1 of N, A and O.",
             f"Calling all {len(names)} recordings N scores {100 * np.mean(classes == 0):.2f} %.",
-            "Copying before the split leaks test rows into training. It is run to show that it "
-            "gives figures like the paper's.",
+            "Copying before the split leaks test rows into training. It is run to see whether "
+            "such a fault could explain the paper's figure.",
         ],
     )
 

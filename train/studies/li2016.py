@@ -24,7 +24,7 @@ from scipy.optimize import brentq
 from scipy.signal import firwin, freqz
 from sklearn.ensemble import RandomForestClassifier
 
-from ..parallel import parallel_map
+from ..parallel import local_threads, parallel_map
 from . import Settings, entropy
 from .arrays import Floats, Mask, Strings
 from .beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
@@ -121,7 +121,8 @@ def measure(windows: Floats, variant: Variant = BEST) -> Floats:
 
 def _predict_ds2(rows: Floats, labels: Strings, training: Mask, trees: int) -> Strings:
     forest = RandomForestClassifier(trees, n_jobs=-1, random_state=0)
-    return np.asarray(forest.fit(rows[training], labels[training]).predict(rows[~training]))
+    with local_threads():
+        return np.asarray(forest.fit(rows[training], labels[training]).predict(rows[~training]))
 
 
 def _comparison(beats: Beats, trees: int, settings: Settings) -> Table:
