@@ -14,7 +14,7 @@ from beatforest.cli.reports.evaluation import evaluation_page
 from beatforest.cli.reports.excerpts import read_excerpt
 from beatforest.cli.reports.hil import hil_page
 from beatforest.cli.reports.recording import recording_page
-from beatforest.hil.comparison import compare
+from beatforest.hil.comparison import compare_beats
 from beatforest.hil.messages import Identity
 from beatforest.hil.results import HilRun, RecordResult
 from beatforest.host.beats import Beats
@@ -223,7 +223,8 @@ def hil_run(change=lambda beats: beats, fault=None):
     stream = Stream(model)
     host = stream.push(ECG.samples) + stream.flush()
     device = tuple(change(list(host)))
-    result = RecordResult(MARKUP, 1, device, *compare(MARKUP, [ECG.samples], model, host, device))
+    tally = compare_beats(MARKUP, [ECG.samples], model, host, device)
+    result = RecordResult(MARKUP, 1, device, *tally)
     return HilRun(
         "uno", "simavr", Identity("uno", MARKUP, model.hash, "", 64, 63, 0), (result,), fault
     )

@@ -134,6 +134,14 @@ def test_a_feature_has_the_same_value_when_it_is_built_alone(name):
     assert values == [beat.features[column] for beat in Stream(EVERY_FEATURE).push(samples)]
 
 
+@pytest.mark.parametrize(("votes", "labels"), [((1, 0, 3, 0), "V"), ((4, 0, 11, 0), "QV")])
+def test_in_noise_both_sides_want_three_quarters_of_the_votes(votes, labels):
+    model = Model("constant", ("earliness",), (Tree((), (), (), (), (votes,)),))
+    clean, noisy = (simulate(30, 1, noise_mv=mv).samples for mv in (0.01, 0.12))
+    beats = assert_twins_agree(model, [(np.concatenate([clean, noisy]), [])])
+    assert {beat.label for beat in beats[5:]} == set(labels)
+
+
 def test_each_beat_is_reported_at_the_same_sample_on_both_sides():
     ecg = simulate(14, 5, ectopic_share=0.5).samples.copy()
     weak_beat = simulate(14, 5, ectopic_share=0.5).positions[7]
