@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from joblib import parallel_config
 from numpy.typing import NDArray
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.tree import DecisionTreeClassifier
 
 from ..host.pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree
 from ..host.pipeline.integers import Ints
+from .parallel import local_threads
 
 _Votes = tuple[int, ...]
 
@@ -51,7 +51,7 @@ def fit_forest(
         random_state=seed,
         n_jobs=-1,
     )
-    with parallel_config(backend="threading"):
+    with local_threads():
         return forest.fit(rows, labels, sample_weight=weights)
 
 

@@ -1,5 +1,6 @@
 """Work per record and per fold: on this machine's cores through joblib, or on a Dask cluster."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
@@ -37,6 +38,20 @@ def parallel_map(
             "example with LOKY_MAX_CPU_COUNT=1."
         ) from error
     return results
+
+
+@contextmanager
+def local_threads() -> Iterator[None]:
+    """For scikit-learn's own `n_jobs`: threads on this machine, even beside a Dask cluster.
+
+    Its threads race to reset the process's warning filters, may leave them empty, and then warn of
+    that for every tree. So the filters are put back, and what is said meanwhile is dropped.
+    """
+    with (
+        parallel_config(backend="threading"),
+        warnings.catch_warnings(record=True, action="ignore"),
+    ):
+        yield
 
 
 @contextmanager

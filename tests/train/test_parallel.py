@@ -1,10 +1,11 @@
 import os
+import warnings
 
 import pytest
 from joblib import cpu_count
 
 from beatforest.host.errors import BeatforestError
-from beatforest.train.parallel import parallel_map
+from beatforest.train.parallel import local_threads, parallel_map
 
 
 @pytest.fixture(autouse=True)
@@ -23,3 +24,11 @@ def test_results_keep_their_order_and_each_is_reported():
 def test_a_worker_that_dies_gets_a_message():
     with pytest.raises(BeatforestError, match="worker process was killed"):
         parallel_map(os._exit, [1, 1])
+
+
+def test_what_scikit_learns_threads_do_to_warnings_stays_inside(recwarn):
+    filters = list(warnings.filters)
+    with local_threads():
+        warnings.resetwarnings()
+        warnings.warn("the filters are empty", stacklevel=1)
+    assert (warnings.filters, recwarn.list) == (filters, [])
