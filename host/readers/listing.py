@@ -1,6 +1,7 @@
 """Turn the folders and patterns that a user names into recordings."""
 
 import glob
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -9,6 +10,9 @@ from . import is_recording
 from .wfdb_record import find_header
 
 _SUFFIXES = {".edf", ".bdf", ".mat", ".npy", ".npz", ".wav", ".xlsx", ".csv", ".tsv", ".txt", ".gz"}
+_NO_RECORDING = re.compile(
+    r"\..*|.*[._-](labels|annotations|beats)\.\w+|patients\.csv", re.IGNORECASE
+)
 
 
 def list_recordings(names: Iterable[Path]) -> list[Path]:
@@ -30,9 +34,10 @@ def _expand(name: Path) -> list[Path]:
 def _in_folder(folder: Path) -> list[Path]:
     """Beside WFDB records, tables and texts are taken to be labels and checksums."""
     try:
-        files = [p for p in sorted(folder.iterdir()) if p.is_file() and not p.name.startswith(".")]
+        files = [p for p in sorted(folder.iterdir()) if p.is_file()]
     except OSError as error:
         raise BeatforestError(f"cannot list {folder}: {error.strerror}. Check it.") from error
+    files = [path for path in files if not _NO_RECORDING.fullmatch(path.name)]
     headers = {path for path in files if path.suffix.lower() == ".hea"}
     suffixes = _SUFFIXES - {".csv", ".tsv", ".txt"} if headers else _SUFFIXES
     recordings = [path for path in files if path in headers or path.suffix.lower() in suffixes]

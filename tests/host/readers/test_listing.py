@@ -1,0 +1,9 @@
+"""Which files of a folder are recordings."""
+
+from beatforest.host.readers.listing import list_recordings
+
+
+def test_labels_patients_earlier_results_and_hidden_files_are_passed_over(tmp_path):
+    for name in ("ann.csv", "ann.labels.csv", "ann.beats.csv", "patients.csv", "._ann.csv"):
+        (tmp_path / name).touch()
+    assert list_recordings([tmp_path]) == [tmp_path / "ann.csv"]
