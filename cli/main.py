@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -60,6 +61,8 @@ def spread_records(arguments: Sequence[str]) -> list[str]:
         if argument.startswith("--records="):
             in_records, argument = True, argument.removeprefix("--records=")
         elif argument.startswith("-") or not in_records:
+            if spread[-1:] == ["--records"]:
+                return spread  # typer would take the next flag for a record; now it asks for one
             in_records = argument == "--records"
             spread.append(argument)
             continue
@@ -74,6 +77,13 @@ def spread_records(arguments: Sequence[str]) -> list[str]:
 def _fail(message: str) -> NoReturn:
     print("error:", " ".join(message.splitlines()), file=sys.stderr)
     sys.exit(EXIT_MISTAKE)
+
+
+def _as_sentence(usage_error: str) -> str:
+    """Without the validator's own jargon."""
+    text = re.sub(r"Value error, |, unable to parse .*", "", usage_error)
+    text = text.replace("Input should", "it should")
+    return text if text.endswith((".", "?")) else f"{text}."
 
 
 def _unwind(signal_number: int, frame: FrameType | None) -> NoReturn:
@@ -93,7 +103,7 @@ def main() -> None:
         _fail(str(error))
     except typer.TyperException as error:
         topic = f"{arguments[0]} " if arguments[0] in COMMANDS else ""
-        _fail(f"{error.format_message().rstrip('.')}. See: beatforest {topic}--help")
+        _fail(f"{_as_sentence(error.format_message())} See: beatforest {topic}--help")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         _fail(f"{place}{error.strerror or error}. Check the path, its permissions and free space.")

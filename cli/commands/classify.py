@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from ...host.recording import Recording
 
 _QUICK_RECORDING_S = 3600  # a shorter one is done before a progress line could be read
+_QUICK_FILE_BYTES = 10_000_000
 
 
 def run(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="WFDB, EDF, BDF, MATLAB, NumPy, WAV, xlsx or text."),
+        Argument(metavar="FILE", help="WFDB, EDF, BDF, MATLAB, NumPy, WAV, xlsx or text."),
     ],
     output: Annotated[
         list[str] | None,
@@ -76,6 +77,8 @@ def run(
     for file, name in zip(files, names, strict=True):
         try:
             with show_progress() as progress:
+                if file.is_file() and file.stat().st_size > _QUICK_FILE_BYTES:
+                    progress(f"Reading {file.name}", 0, 0)
                 recording = read_recording(file, fs=fs, lead=lead)
                 shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
                 with finding_rhythm(recording, fs, lead) as rhythm:

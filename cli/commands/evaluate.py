@@ -36,7 +36,9 @@ def run(
     without: Annotated[
         list[str] | None, Option(metavar="RECORD,...", help="Leave these records out.")
     ] = None,
-    gain: Annotated[float, Option(help="Multiply the signal by this; -1 inverts it.")] = 1.0,
+    gain: Annotated[
+        float, Option(metavar="TIMES", help="Multiply the signal by this; -1 inverts it.")
+    ] = 1.0,
     noise: Annotated[
         str | None,
         Option(metavar="RECORD:SNR[:FROM-TO]", help="Add noise: em, ma or bw, in dB and seconds."),

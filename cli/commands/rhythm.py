@@ -22,9 +22,7 @@ _LISTED_RECORDINGS = 20  # when there is an output file, more are only counted
 
 
 def run(
-    files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Recordings, folders or patterns.")
-    ],
+    files: Annotated[list[Path], Argument(metavar="FILE", help="Recordings, folders or patterns.")],
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="OUT", help="A .csv file, or .json with the episodes."),

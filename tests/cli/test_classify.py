@@ -134,3 +134,9 @@ def test_being_killed_while_writing_leaves_the_old_output(classify, tmp_path):
         assert process.poll() is None
         process.kill()
     assert (tmp_path / "a.csv").read_text() == "old"
+
+
+def test_reading_a_large_file_shows_progress(classify, monkeypatch):
+    assert "Reading" not in classify("walk.csv").stderr
+    monkeypatch.setattr("beatforest.cli.commands.classify._QUICK_FILE_BYTES", 1000)
+    assert "Reading walk.csv" in classify("walk.csv").stderr

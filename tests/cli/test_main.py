@@ -49,10 +49,11 @@ def test_help_loads_no_heavy_library():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["clasify"], "clasify"),
+        (["clasify"], "'classify'? See"),
         (["hil", "--bord", "uno"], "--bord"),
         (["hil", "--records"], "--records"),
-        (["classify", "x.csv", "--fs", "fast"], "--fs"),
+        (["classify", "x.csv", "--fs", "fast"], "'--fs': it should be a valid number. See"),
+        (["hil", "--records", "--json"], "'--records' requires"),
     ],
 )
 def test_a_usage_error_is_one_line_and_status_2(run_cli, arguments, cause):
