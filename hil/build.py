@@ -63,9 +63,11 @@ def missing_build_tools(board: Board) -> list[str]:
     return missing
 
 
-def stack_reserve_bytes(board: Board) -> int:
+def stack_reserve_bytes(board: Board, with_rhythm: bool = False) -> int:
     """The linker cannot know the stack. The tests hold each board's measured peak below this."""
-    return 320 if _is_avr(board) else 1024
+    if _is_avr(board):
+        return 416 if with_rhythm else 320
+    return 1024
 
 
 def check_can_build(board: Board, model: Model, backend: str) -> None:
@@ -187,10 +189,10 @@ def _compile(board: Board, project_dir: Path) -> None:
         return
     if overflow := _OVERFLOW.search(result.stdout):
         if overflow[1] == "RAM":
-            _check_fit(board, 0, board.ram_bytes + int(overflow[2]))
-        _check_fit(board, board.flash_bytes + int(overflow[2]), 0)
+            _check_fit(board, project_dir, 0, board.ram_bytes + int(overflow[2]))
+        _check_fit(board, project_dir, board.flash_bytes + int(overflow[2]), 0)
     if size := _TOO_LARGE.search(result.stdout):
-        _check_fit(board, int(size[1]), 0)
+        _check_fit(board, project_dir, int(size[1]), 0)
     errors = re.findall(r".*(?:error:|undefined reference).*", result.stdout, re.IGNORECASE)
     cause = errors[0].strip() if errors else f"PlatformIO ended with status {result.returncode}"
     raise BeatforestError(f"the build for {board.name} failed: {cause}. See {log}")
@@ -203,14 +205,19 @@ def _describe(board: Board, project_dir: Path, build_dir: Path) -> Firmware:
         image, elf = build_dir / board.image_name, build_dir / "firmware.elf"
     flash_bytes, ram_bytes = measure_elf(elf)
     if board.target != "native":
-        _check_fit(board, flash_bytes, ram_bytes)
+        _check_fit(board, project_dir, flash_bytes, ram_bytes)
     return Firmware(board, project_dir, image, elf, flash_bytes, ram_bytes)
 
 
-def _check_fit(board: Board, flash_bytes: int, static_ram_bytes: int) -> None:
+def _check_fit(board: Board, project_dir: Path, flash_bytes: int, static_ram_bytes: int) -> None:
+    with_rhythm = (project_dir / "library" / "src" / "beatforest_rhythm.h").is_file()
     for memory, needed, available in (
         ("flash", flash_bytes, board.flash_bytes),
-        ("RAM with its stack", static_ram_bytes + stack_reserve_bytes(board), board.ram_bytes),
+        (
+            "RAM with its stack",
+            static_ram_bytes + stack_reserve_bytes(board, with_rhythm),
+            board.ram_bytes,
+        ),
     ):
         if needed > available:
             raise BeatforestError(

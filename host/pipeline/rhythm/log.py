@@ -27,7 +27,12 @@ ODD_MARGIN_Q8 = 13
 
 _SAMPLE_MODULUS = 2**32
 _BYTE_MAX = 255
-_SHIFTED_QRS_COLUMNS = 2 * np.arange(QRS_POINT, POINTS) + np.array([[-1], [0], [1]])
+
+# Four parts of a beat are compared with the mean at once: its P wave, and its QRS at three shifts.
+_PARTS = [(range(P_POINT, QRS_POINT), 0), *((range(QRS_POINT, POINTS), k) for k in (-1, 0, 1))]
+_PART_POINTS = np.array([point for points, _ in _PARTS for point in points])
+_PART_COLUMNS = np.array([2 * point + shift for points, shift in _PARTS for point in points])
+_PART_STARTS = np.cumsum([0, *(len(points) for points, _ in _PARTS[:-1])])
 
 
 class LoggedBeat(NamedTuple):
@@ -42,6 +47,7 @@ class LoggedBeat(NamedTuple):
 class BeatLog:
     def __init__(self) -> None:
         self.mean = np.zeros(POINTS, np.int64)
+        self._mean_sizes = [0] * len(_PARTS)
         self._seen = 0
         self._usual_change_q12 = 0
         self._last_sample = 0
@@ -76,19 +82,26 @@ class BeatLog:
             return []
         windows = np.array([beat.window for beat in beats], np.int64)
         slopes = read_slopes(windows, FIRST_OFFSET, 2 * POINTS, GAIN)
-        shifted_qrs = slopes[:, _SHIFTED_QRS_COLUMNS]
+        parts = slopes[:, _PART_COLUMNS]
+        sizes = np.add.reduceat(np.abs(parts), _PART_STARTS, axis=1)
         noise = _curvature(windows, -44, -12) + _curvature(windows, 12, 36)
-        sizes = np.abs(shifted_qrs[:, 1]).sum(axis=1)
-        breadths = (sizes << 8) // np.maximum(16 * _curvature(windows, -12, 12), 1)
-        columns = slopes[:, ::2], shifted_qrs, breadths.tolist(), noise.tolist()
+        breadths = (sizes[:, 2] << 8) // np.maximum(16 * _curvature(windows, -12, 12), 1)
+        columns = slopes[:, ::2], parts, sizes.tolist(), breadths.tolist(), noise.tolist()
         return list(map(self._compare_and_learn, *columns))
 
     def _compare_and_learn(
-        self, shape: Ints, shifted_qrs: Ints, breadth: int, noise: int
+        self, shape: Ints, parts: Ints, sizes: list[int], breadth: int, noise: int
     ) -> list[int]:
-        p_wave = shape[P_POINT:QRS_POINT]
-        qrs_change = min(_distance_q8(shifted_qrs, self.mean[QRS_POINT:]).tolist())
-        p_change = int(_distance_q8(p_wave, self.mean[P_POINT:QRS_POINT]))
+        differences = np.add.reduceat(
+            np.abs(parts - self.mean[_PART_POINTS]), _PART_STARTS
+        ).tolist()
+        p_change, *qrs_changes = (
+            (difference << 8) // (size + mean_size or 1)
+            for difference, size, mean_size in zip(
+                differences, sizes, self._mean_sizes, strict=True
+            )
+        )
+        qrs_change = min(qrs_changes)
 
         shift = self._seen.bit_length()
         odd_limit = (self._usual_change_q12 >> 3) + ODD_MARGIN_Q8
@@ -100,15 +113,9 @@ class BeatLog:
         self._usual_change_q12 += ((min(qrs_change, odd_limit) << 4) - self._usual_change_q12) >> 3
         self.mean += (shape - self.mean + (1 << shift >> 1)) >> shift
 
-        qrs_size = max(sum(map(abs, self.mean[QRS_POINT:].tolist())), 1)
-        measures = (qrs_change, p_change, breadth, (noise << 8) // qrs_size)
+        self._mean_sizes = np.add.reduceat(np.abs(self.mean[_PART_POINTS]), _PART_STARTS).tolist()
+        measures = (qrs_change, p_change, breadth, (noise << 8) // (self._mean_sizes[-1] or 1))
         return [min(value, _BYTE_MAX) for value in measures]
-
-
-def _distance_q8(shapes: Ints, mean: Ints) -> Ints:
-    sizes = np.maximum((np.abs(shapes) + np.abs(mean)).sum(axis=-1), 1)
-    distances: Ints = (np.abs(shapes - mean).sum(axis=-1) << 8) // sizes
-    return distances
 
 
 def _curvature(windows: Ints, first_offset: int, end_offset: int) -> Ints:

@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 
 from beatforest.codegen.export import export_library
-from beatforest.hil.build import build_firmware, build_from_library
+from beatforest.hil.build import build_firmware, build_from_library, stack_reserve_bytes
 from beatforest.hil.device import connect
 from beatforest.hil.emulators import AnalogInput, run_emulator
-from beatforest.hil.link import open_link
+from beatforest.hil.link import identify, open_link
 from beatforest.hil.live import sample_live
 from beatforest.hil.targets import Target, open_target
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.stream import Stream
+from beatforest.host.simulator import simulate
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +85,16 @@ def test_live_mode_sends_the_rhythm_every_five_seconds(usable_board, model, rhyt
     stream.push([sample for update in updates for sample in update.samples])
     assert [index for index, update in enumerate(updates) if update.rhythm] == [749, 1499]
     assert updates[-1].rhythm == stream.rhythm()
+
+
+def test_the_uno_judges_a_full_log_exactly_and_within_its_stack(usable_board, model, rhythm_model):
+    board = usable_board("uno")
+    image = build_firmware(board, model, rhythm_model=rhythm_model).image
+    samples = simulate(35, heart_rate_bpm=130, ectopic_share=0.3).samples
+    with run_emulator(board, image) as uno:
+        with connect(Target(uno.url), model, rhythm_model=rhythm_model) as device:
+            assert device.compare("fast", [samples]).mismatches == 0
+        assert identify(uno.url).stack_peak_bytes < stack_reserve_bytes(board, with_rhythm=True)
 
 
 def test_a_replay_reports_each_change_of_rhythm(run_cli, model_path):

@@ -1,0 +1,87 @@
+import json
+
+import numpy as np
+import pytest
+
+from beatforest.host import BeatforestError, load_model
+from beatforest.host.pipeline.forest import count_votes
+from beatforest.host.simulator import simulate
+from beatforest.train.boosting import LOG_ODDS_PER_VOTE, boost_trees
+from beatforest.train.rhythm_recipe import labelled_files, load_rhythm_recipe
+from beatforest.train.rhythm_scoring import RhythmScore, cross_validate_rhythm
+from beatforest.train.rhythm_training import Example, load_examples
+
+ONE_CORE = {"LOKY_MAX_CPU_COUNT": 1}
+
+
+@pytest.fixture(scope="module")
+def own_recipe(tmp_path_factory):
+    """Forty strips from the simulator: the fast ones are labelled O."""
+    folder = tmp_path_factory.mktemp("own rhythms")
+    rows = ["file,label"]
+    for seed in range(40):
+        strip = simulate(45, seed, heart_rate_bpm=(60, 130)[seed % 2], ectopic_share=0)
+        np.save(folder / f"{seed}.npy", strip.samples)
+        rows.append(f"{seed}.npy,{'NO'[seed % 2]}")
+    (folder / "labels.csv").write_text("\n".join(rows))
+    (folder / "mine.toml").write_text('task = "rhythm"\nlabels = "labels.csv"\ntrees = 10')
+    return folder / "mine.toml"
+
+
+def test_boosted_votes_approach_the_log_odds():
+    rows = np.repeat([[0], [1]], 400, axis=0)
+    labels = np.repeat([0, 1, 2, 3] * 2, [160, 80, 80, 80, 40, 40, 280, 40])
+    trees = boost_trees(
+        rows, labels, np.ones(800), trees=60, max_leaves=2, features_per_split=1, seed=0
+    )
+    log_odds = LOG_ODDS_PER_VOTE * count_votes(trees, np.array([[0], [1]]))
+    assert log_odds[0, 0] - log_odds[0, 1] == pytest.approx(np.log(2), abs=0.2)
+    assert log_odds[1, 2] - log_odds[1, 1] == pytest.approx(np.log(7), abs=0.2)
+
+
+def test_the_challenge_score_is_the_mean_f1_without_noise():
+    score = RhythmScore("recordings", np.array([[8, 0, 2, 0], [0, 3, 1, 0], [2, 1, 5, 0], [0] * 4]))
+    assert score.challenge_score == pytest.approx((16 / 20 + 6 / 8 + 10 / 16) / 3)
+    assert score.percent("f1", "~") is None
+
+
+def test_training_on_own_recordings_gives_the_same_bytes_twice(own_recipe, run_cli, tmp_path):
+    for name in ("a.json", "b.json"):
+        arguments = ("--recipe", own_recipe, "--fs", 150, "-o", tmp_path / name, "--json")
+        result = run_cli("train", *arguments, env=ONE_CORE)
+        assert json.loads(result.stdout)["training"]["recordings"]["O"] == 20
+    assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
+    assert load_model(tmp_path / "a.json", task="rhythm").name == "mine"
+
+
+def test_cross_validation_learns_true_labels_and_not_arbitrary_ones(own_recipe, monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    recipe = load_rhythm_recipe(own_recipe)
+    examples = load_examples(labelled_files(recipe), fs=150)
+    assert np.trace(cross_validate_rhythm(recipe, examples, 4).confusion) == 40
+    arbitrary = [Example("NO"[i // 2 % 2], each.recording) for i, each in enumerate(examples)]
+    assert np.trace(cross_validate_rhythm(recipe, arbitrary, 4).confusion) < 30
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "names no recordings"),
+        ("challenge_remainders = [5]", "from 0 to 4"),
+        ("labels = 3", "a path in quotes"),
+        ('labels = "x"\ntree = 3', "Did you mean 'trees'"),
+        ('labels = "x"\nfeatures = ["rr_meen"]', "Did you mean 'rr_mean'"),
+        ('labels = "x"\nclass_weights = { A = 0 }', "from 0.01 to 100"),
+    ],
+)
+def test_a_mistake_in_a_recipe_is_named(tmp_path, text, message):
+    (tmp_path / "bad.toml").write_text(f'task = "rhythm"\n{text}')
+    with pytest.raises(BeatforestError, match=message):
+        load_rhythm_recipe(tmp_path / "bad.toml")
+
+
+def test_fibrillation_is_found_in_another_database(run_cli, data_dir):
+    arguments = ("--model", "rhythm", "--records", "201", "--data", data_dir, "--json")
+    score = json.loads(run_cli("evaluate", *arguments).stdout)
+    assert sum(score["confusion"][1]) == pytest.approx(606, abs=3)  # the directory gives 10:06
+    assert score["sensitivity"]["A"] > 70
