@@ -1,10 +1,10 @@
 """Finds a recording's episodes for `classify`: those of a long one on a second core."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
-
-from joblib.externals.loky import ProcessPoolExecutor
 
 from ..host.episodes import RecordingRhythm, find_rhythm, is_long_enough
 from ..host.readers import read_recording
@@ -21,11 +21,8 @@ def finding_rhythm(
     if recording.duration_s < _WORTH_A_PROCESS_S:
         yield lambda: find_rhythm(recording) if is_long_enough(recording) else None
         return
-    pool = ProcessPoolExecutor(1)
-    try:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         yield pool.submit(_read_and_find, recording.path, fs, lead).result
-    finally:
-        pool.shutdown(kill_workers=True)
 
 
 def _read_and_find(path: Path, fs: float | None, lead: str | None) -> RecordingRhythm:
