@@ -3,10 +3,11 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
+from joblib.parallel import ThreadingBackend, get_active_backend
 
 from ..host.errors import BeatforestError
 from ..host.progress import Progress, silent
@@ -27,11 +28,13 @@ def parallel_map(
     work = list(items)
     progress(step, 0, len(work))
     pool = Parallel(n_jobs=-1 if len(work) > 1 else 1, return_as="generator")
+    in_threads = isinstance(get_active_backend()[0], ThreadingBackend)  # as inside another map
     results: list[Result] = []
     try:
-        for result in pool(delayed(function)(item) for item in work):
-            results.append(result)
-            progress(step, len(results), len(work))
+        with _warnings_contained() if in_threads else nullcontext():
+            for result in pool(delayed(function)(item) for item in work):
+                results.append(result)
+                progress(step, len(results), len(work))
     except BrokenExecutor as error:
         raise BeatforestError(
             "a worker process was killed, most likely for lack of memory. Use fewer at once, for "
@@ -42,16 +45,18 @@ def parallel_map(
 
 @contextmanager
 def local_threads() -> Iterator[None]:
-    """For scikit-learn's own `n_jobs`: threads on this machine, even beside a Dask cluster.
-
-    Its threads race to reset the process's warning filters, may leave them empty, and then warn of
-    that for every tree. So the filters are put back, and what is said meanwhile is dropped.
-    """
-    with (
-        parallel_config(backend="threading"),
-        warnings.catch_warnings(record=True, action="ignore"),
-    ):
+    """For scikit-learn's own `n_jobs`: threads on this machine, even beside a Dask cluster."""
+    with parallel_config(backend="threading"), _warnings_contained():
         yield
+
+
+def _warnings_contained() -> AbstractContextManager[object]:
+    """Puts the warning filters back, and drops what is said meanwhile.
+
+    In threads, scikit-learn's calls race to reset the process's filters, may leave them empty, and
+    then warn of that for every tree.
+    """
+    return warnings.catch_warnings(record=True, action="ignore")
 
 
 @contextmanager

@@ -2,7 +2,7 @@ import os
 import warnings
 
 import pytest
-from joblib import cpu_count
+from joblib import cpu_count, parallel_config
 
 from beatforest.host.errors import BeatforestError
 from beatforest.train.parallel import local_threads, parallel_map
@@ -31,4 +31,6 @@ def test_what_scikit_learns_threads_do_to_warnings_stays_inside(recwarn):
     with local_threads():
         warnings.resetwarnings()
         warnings.warn("the filters are empty", stacklevel=1)
+    with parallel_config(backend="threading"):
+        parallel_map(warnings.warn, ["from one thread", "from another"])
     assert (warnings.filters, recwarn.list) == (filters, [])
