@@ -51,7 +51,8 @@ def training_tables(
 ) -> list[BeatTable]:
     """The recipe's kinds of beats, in each record and each of its altered copies."""
     copies = [with_noise(record, noise, progress) for noise in recipe.noise for record in records]
-    copies += [with_lead(record, lead) for lead in recipe.other_leads for record in records]
+    for lead in recipe.other_leads:
+        copies += filter(None, (with_lead(record, lead) for record in records))
     if recipe.made_up_runs:
         copies += [replace(record, made_up_runs=True) for record in records]
     return measure_tables([*records, *copies], recipe.beats, recipe.candidates, progress)

@@ -1,11 +1,8 @@
 """A recipe: the short TOML file that decides a model."""
 
-import codecs
-import difflib
 import os
 import re
-import tomllib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -17,9 +14,9 @@ from ..host.pipeline.features import FEATURE_GROUPS, FEATURES
 from ..host.pipeline.forest import MAX_VOTE
 from ..host.readers.wfdb_record import find_header
 from .noise import Noise
+from .recipe_file import check_keys, choice, flag, read_toml, texts, weight, whole
 
 SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
-MAX_RECIPE_BYTES = 2**20
 MAX_SEED = 2**32 - 1
 MAX_BEATS = 10**9
 
@@ -67,14 +64,13 @@ def load_recipe(name_or_path: str | os.PathLike[str] = "default") -> Recipe:
 def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> Recipe:
     """The recipe that `--recipe` and `--records` ask for.
 
-    Records alone take the default recipe without its noise, which would need a download, and
-    without its other leads, which they may not have.
+    Records alone take the default recipe without its noise, which would need a download.
     """
     recipe = load_recipe("default" if name_or_path is None else name_or_path)
     if records is None:
         return recipe
     if name_or_path is None:
-        return replace(recipe, name="custom", records=tuple(records), noise=(), other_leads=())
+        return replace(recipe, name="custom", records=tuple(records), noise=())
     return replace(customised(recipe), records=tuple(records))
 
 
@@ -94,30 +90,6 @@ def locate_recipe(name_or_path: str | os.PathLike[str]) -> Path:
             + ", ".join(shipped)
         )
     return Path(name_or_path)
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(recipe_text(path))
-    except (ValueError, RecursionError) as error:
-        raise BeatforestError(
-            f"{path} is not valid TOML: {error}. Compare it with: beatforest train --show-recipe"
-        ) from error
-
-
-def recipe_text(path: Path) -> str:
-    """A recipe file in UTF-8, or in UTF-16 with a byte-order mark as Windows writes it."""
-    try:
-        if path.stat().st_size > MAX_RECIPE_BYTES:
-            raise BeatforestError(f"{path} is over 1 MB, so it is no recipe. Give a TOML file.")
-        content = path.read_bytes()
-        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-        return re.sub(r"\r\n?", "\n", text)
-    except OSError as error:
-        raise BeatforestError(f"cannot read {path}: {error.strerror}.") from error
-    except UnicodeError as error:
-        raise BeatforestError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
 
 
 def model_name(text: str) -> str:
@@ -151,9 +123,9 @@ def _from_document(document: dict[str, Any], path: Path) -> Recipe:
         beats=tuple(choice(kind, BEAT_KINDS, "kind of beats") for kind in beats),
         noise=_noises(document.get("noise", [])),
         other_leads=leads,
-        made_up_runs=_flag(document.get("made_up_runs", False), "made_up_runs"),
+        made_up_runs=flag(document.get("made_up_runs", False), "made_up_runs"),
         even_out_beats=limit("even_out_beats", 1, MAX_BEATS),
-        normal_weight=_weight(document.get("normal_weight", Recipe.normal_weight)),
+        normal_weight=weight(document.get("normal_weight", Recipe.normal_weight), "normal_weight"),
         trees=whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
         max_leaves=limit("max_leaves", 2, MAX_LEAVES_PER_TREE),
         max_vote=whole(document.get("max_vote", MAX_VOTE), "max_vote", 2, MAX_VOTE),
@@ -188,50 +160,3 @@ def _noises(tables: object) -> tuple[Noise, ...]:
             if key != "record" and type(value) not in (int, float):
                 raise BeatforestError(f"{key} must be a number, not {value!r:.40}.")
     return tuple(Noise(**table) for table in tables)
-
-
-def check_keys(table: Mapping[str, object], known: list[str], required: tuple[str, ...]) -> None:
-    for key in table:
-        choice(key, known, "key")
-    for key in required:
-        if key not in table:
-            raise BeatforestError(
-                f"the key {key!r} is missing. For an example, run: beatforest train --show-recipe"
-            )
-
-
-def choice(value: object, known: Collection[str], what: str) -> str:
-    if isinstance(value, str) and value in known:
-        return value
-    if close := difflib.get_close_matches(str(value).lower()[:80], known, n=1):
-        raise BeatforestError(f"there is no {what} {value!r:.60}. Did you mean {close[0]!r}?")
-    listed = ", ".join(list(known)[:12]) + (", ..." if len(known) > 12 else "")
-    raise BeatforestError(f"there is no {what} {value!r:.60}. Choose from: {listed}")
-
-
-def texts(value: object, key: str) -> tuple[str, ...]:
-    """One name or a list of them. Record numbers need no quotes."""
-    items = value if isinstance(value, list) else [value]
-    if not items or not all(type(item) in (str, int) and item != "" for item in items):
-        raise BeatforestError(f"{key} must be a list of one or more names in quotes.")
-    return tuple(dict.fromkeys(map(str, items)))
-
-
-def _flag(value: object, key: str) -> bool:
-    if not isinstance(value, bool):
-        raise BeatforestError(f"{key} must be true or false, not {value!r:.40}.")
-    return value
-
-
-def _weight(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0.01 <= value <= 100:
-        raise BeatforestError(f"normal_weight must be from 0.01 to 100, not {value!r:.40}.")
-    return float(value)
-
-
-def whole(value: object, key: str, lowest: int, highest: int) -> int:
-    if type(value) is not int or not lowest <= value <= highest:
-        raise BeatforestError(
-            f"{key} must be a whole number from {lowest} to {highest}, not {value!r:.40}."
-        )
-    return value

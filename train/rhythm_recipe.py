@@ -11,7 +11,8 @@ from ..host.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
 from ..host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
 from ..host.progress import Progress, silent
 from ..host.readers.cells import read_cells
-from .recipe import MAX_SEED, check_keys, choice, locate_recipe, model_name, read_toml, texts, whole
+from .recipe import MAX_SEED, locate_recipe, model_name
+from .recipe_file import check_keys, choice, read_toml, texts, whole
 
 CHALLENGE_RECORDINGS = 8528
 CHALLENGE_PARTS = 5

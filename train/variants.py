@@ -11,7 +11,8 @@ from ..host.datasets import LabelledRecord, RecordSource, database_dir, find_rec
 from ..host.errors import BeatforestError, DataUnavailableError
 from ..host.pipeline.integers import INT16_MAX, INT16_MIN
 from ..host.progress import Progress, silent
-from ..host.readers import files_of
+from ..host.readers import files_of, read_recording
+from ..host.waveform import measure_waveform
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
 from .runs import with_runs
@@ -94,8 +95,21 @@ def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> V
     )
 
 
-def with_lead(variant: Variant, lead: str) -> Variant:
-    return replace(variant, library=replace(variant.library, lead=lead))
+def with_lead(variant: Variant, lead: str) -> Variant | None:
+    """None if the record lacks the lead. In a user's file it may also be some other sensor."""
+    source, library = variant.source, variant.library
+    if source.path is None:
+        return None
+    try:
+        other = read_recording(source.path, fs=None if source.database else library.fs, lead=lead)
+    except BeatforestError:
+        return None
+    if not source.database:
+        is_new = other.lead != read_recording(source.path, fs=library.fs, lead=library.lead).lead
+        waveform = measure_waveform(other.read, other.sample_count, other.rate_hz)
+        if not (is_new and waveform.looks_like_ecg):
+            return None
+    return replace(variant, library=replace(library, lead=lead))
 
 
 def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:

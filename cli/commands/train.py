@@ -42,7 +42,8 @@ def run(
 
     --records replaces the recipe's records, for example with your own labelled recordings.
     """
-    from ...train.recipe import choose_recipe, customised, locate_recipe, recipe_text
+    from ...train.recipe import choose_recipe, customised, locate_recipe
+    from ...train.recipe_file import recipe_text
 
     recipe_path = locate_recipe("default" if recipe_name is None else recipe_name)
     if show_recipe:

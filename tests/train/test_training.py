@@ -120,3 +120,26 @@ def test_the_curve_shows_the_forests_that_train_would_choose(recipe):
     assert [point.model for point in size_curve(recipe, budgets)] == [
         train_within(recipe, budget).model for budget in budgets
     ]
+
+
+@pytest.mark.parametrize(("second", "copies"), [(None, 1), ("breath", 1), ("ecg", 2)])
+def test_another_lead_is_learned_from_only_if_it_is_an_ecg(
+    recipe, tmp_path, write_patient, second, copies
+):
+    ecg = write_patient(tmp_path, "p")
+    if second:
+        breath = 300 * np.sin(np.arange(len(ecg.samples)) / 100)
+        other = -ecg.samples if second == "ecg" else breath.astype(np.int16)
+        wfdb.wrsamp(
+            "p", 150, ["mV"] * 2, ["II", "aux"], d_signal=np.c_[ecg.samples, other],
+            fmt=["16"] * 2, adc_gain=[200] * 2, baseline=[0] * 2, write_dir=str(tmp_path),
+        )  # fmt: skip
+    examples = examples_of(recipe, tmp_path / "p", "reference", other_leads=("2",))
+    assert len(examples.labels) == copies * len(ecg.labels)
+
+
+def test_a_records_many_ectopic_beats_weigh_less_each(recipe, tmp_path, write_patient):
+    ecg = write_patient(tmp_path, "p")
+    relabel(tmp_path, "p", ecg.positions[:60], ["V"] * 36 + ["A"] * 4 + ["N"] * 20)
+    examples = examples_of(recipe, tmp_path / "p", "reference", even_out_beats=9, normal_weight=2)
+    assert examples.weights.tolist() == [0.5] * 36 + [1] * 4 + [2] * 20
