@@ -55,7 +55,7 @@ def select_jointly(
     So a near-copy is passed over, and a feature that only helps beside another is found.
     """
     sample = np.random.default_rng(seed).permutation(len(rows))[:MAX_JOINT_ROWS]
-    groups = patients[sample] if len(np.unique(patients[sample])) > 1 else sample
+    groups = patients[sample] if len(np.unique(patients[sample])) > 1 else np.arange(len(sample))
     halves = np.unique(groups, return_inverse=True)[1] % 2 == 1
     information = partial(
         _joint_information, rows=rows[sample], labels=labels[sample], halves=halves, seed=seed
