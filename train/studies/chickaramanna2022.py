@@ -17,7 +17,6 @@ Gaps filled:
 - The forest has 30 trees; XGBoost and AdaBoost have their libraries' defaults.
 """
 
-import csv
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -34,6 +33,7 @@ from xgboost import XGBClassifier
 from ...host.errors import BeatforestError
 from ...host.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
 from ...host.readers import read_recording
+from ...host.readers.cells import read_cells
 from ...host.recording import bridged
 from ..parallel import parallel_map
 from . import Settings
@@ -132,8 +132,7 @@ def split(segments: Segments, protocol: str) -> tuple[Indices, Indices]:
 
 
 def _read_classes(path: Path, names: tuple[str, ...]) -> Indices:
-    lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
-    labels = {row[0]: row[-1] for row in csv.reader(lines) if row}
+    labels = {row[0]: row[-1] for row in read_cells(path) if row}
     for name in names:
         if labels.get(name) not in set(CLASSES):
             raise BeatforestError(f"{path} has no label for {name}. Copy or download it again.")
