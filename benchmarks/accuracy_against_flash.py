@@ -11,12 +11,12 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from beatforest.cli.console import print_table, show_progress
-from beatforest.cli.scores import percent
+from beatforest.cli.views.console import print_table, show_progress
+from beatforest.cli.views.scores import percent
 from beatforest.host.storage import write_whole
-from beatforest.train.budget import SizedModel, size_curve
+from beatforest.train.forest.budget import SizedModel, size_curve
 from beatforest.train.recipe import load_recipe
-from beatforest.train.scores import ACCURACY, Measure
+from beatforest.train.scoring.scores import ACCURACY, Measure
 
 BUDGETS_BYTES = (128, 256, 512, 1024, 2048, 4096, 8192)
 PLOT_PATH = Path(__file__).resolve().parents[1] / "docs" / "accuracy-against-flash.svg"

@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 from PyEMD import CEEMDAN, EEMD, EMD
 
-from beatforest.cli.console import print_table
+from beatforest.cli.views.console import print_table
 from beatforest.train.studies import Settings
-from beatforest.train.studies.arrays import Floats
-from beatforest.train.studies.beats import read_beats
+from beatforest.train.studies.annotated_beats import read_beats
 from beatforest.train.studies.kandala2019 import WINDOW
-from beatforest.train.studies.modes import eemd, emd, iceemd
+from beatforest.train.studies.methods.arrays import Floats
+from beatforest.train.studies.methods.modes import eemd, emd, iceemd
 
 MODES = 6
 ENSEMBLE_SIZE = 25

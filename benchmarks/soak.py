@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from beatforest.codegen.library import library_sources
-from beatforest.hil.native_build import build_program
+from beatforest.codegen.native_build import build_program
 from beatforest.host.model import load_model
-from beatforest.host.pipeline.batch import SAMPLE_RATE_HZ
 from beatforest.host.pipeline.integers import Samples
+from beatforest.host.pipeline.sampling import SAMPLE_RATE_HZ
 from beatforest.host.simulator import SimulatedEcg, simulate
 
 DRIVER = Path(__file__).with_suffix(".c")

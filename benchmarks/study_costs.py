@@ -7,13 +7,13 @@ the classifier, are left out.
 import time
 from collections.abc import Callable, Sized
 
-from beatforest.cli.console import print_table
-from beatforest.host.datasets import find_records, load_record
+from beatforest.cli.views.console import print_table
+from beatforest.host.data.datasets import find_records, load_record
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.measure import measure_beats
-from beatforest.train.reference import reference_beats
+from beatforest.train.examples.reference import reference_beats
 from beatforest.train.studies import Settings, chickaramanna2022, kandala2019, li2016, rajesh2017
-from beatforest.train.studies.beats import read_beats
+from beatforest.train.studies.annotated_beats import read_beats
 
 RECORD = "200"
 SLOW_BEATS = 100

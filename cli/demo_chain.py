@@ -6,23 +6,23 @@ from pathlib import Path
 
 from ..codegen.export import export_library
 from ..hil.boards import Board, get_board
-from ..hil.build import Firmware, build_firmware, missing_build_tools
+from ..hil.building.build import Firmware, build_firmware, missing_build_tools
+from ..hil.checking.harness import run_hil
+from ..hil.checking.results import HilRun
 from ..hil.emulators import missing_emulator_tools
-from ..hil.harness import run_hil
-from ..hil.link import identify
-from ..hil.results import HilRun
-from ..hil.targets import open_target
-from ..host.datasets import SYNTHETIC, find_records
+from ..hil.link.connection import identify
+from ..hil.link.targets import open_target
+from ..host.data.datasets import SYNTHETIC, find_records
 from ..host.errors import BeatforestError, DataUnavailableError
 from ..host.model import Model, load_model, save_model
 from ..host.progress import Progress
 from ..host.storage import replacing
 from ..train.evaluation import Evaluation, Trial, evaluate
+from ..train.examples.variants import Library
 from ..train.recipe import load_recipe
 from ..train.training import train_model
-from ..train.variants import Library
-from .console import warn
 from .outputs import check_output
+from .views.console import warn
 
 TEST_SET = "ds2"
 

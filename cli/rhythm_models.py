@@ -4,19 +4,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..codegen.backends import get_backend
-from ..host.datasets import find_records
+from ..host.data.datasets import find_records
 from ..host.errors import BeatforestError
 from ..host.model import Model, save_model
 from ..host.pipeline.rhythm import RHYTHM_NAMES
+from ..train.examples.variants import Library
 from ..train.parallel import dask_cluster
 from ..train.recipe import locate_recipe
-from ..train.rhythm_recipe import labelled_files, load_rhythm_recipe
-from ..train.rhythm_scoring import RhythmScore, cross_validate_rhythm, score_annotated
-from ..train.rhythm_training import fit_rhythm_model, load_examples
-from ..train.variants import Library
-from .console import out, print_json, print_table, show_progress
+from ..train.rhythm.recipe import labelled_files, load_rhythm_recipe
+from ..train.rhythm.scoring import RhythmScore, cross_validate_rhythm, score_annotated
+from ..train.rhythm.training import fit_rhythm_model, load_examples
 from .outputs import check_output
-from .scores import percent
+from .views.console import out, print_json, print_table, show_progress
+from .views.scores import percent
 
 _MEASURES = ("sensitivity", "predictivity", "f1")
 

@@ -1,1 +1,16 @@
-"""Turns a model into a self-contained C library."""
+"""From a model to a self-contained C library: `export_library(model, "lib/beatforest")`."""
+
+from typing import TYPE_CHECKING
+
+from ..host.lazy import importer
+
+if TYPE_CHECKING:
+    from .export import export_library
+    from .sizes import forest_flash_bytes
+
+__all__ = ["export_library", "forest_flash_bytes"]
+
+_MODULES = {"export_library": "export", "forest_flash_bytes": "sizes"}
+
+if not TYPE_CHECKING:
+    __getattr__ = importer(__name__, _MODULES)

@@ -26,7 +26,23 @@ def export_library(
     with_hil: bool = False,
     rhythm_model: Model | None = None,
 ) -> Path:
-    """Write the model as a self-contained C library, and return its folder."""
+    """Write a beat model as a self-contained C library, and return its folder.
+
+    The folder is at once a PlatformIO, Arduino and CMake library, with all its sources in `src/`.
+    It may hold an earlier export, which is replaced. Files of your own are never touched.
+
+    Args:
+        model: The beat model, from `load_model` or `train_model`.
+        directory: Where the library goes. It is made if it is missing.
+        backend: What writes the forest: "packed" (the smallest), "emlearn" or "m2cgen". All three
+            give the same votes.
+        with_hil: Add the serial protocol, so that `compare_on_board` can test your own firmware.
+        rhythm_model: Add `beatforest_rhythm.h`, which judges the rhythm with this model.
+
+    Raises:
+        BeatforestError: A model is for another task, or the folder cannot be written without
+            losing a file that was edited.
+    """
     directory = Path(directory)
     files = library_files(model, backend, with_hil=with_hil, rhythm_model=rhythm_model)
     try:

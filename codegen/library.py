@@ -1,14 +1,15 @@
 """The text of each file in an exported library."""
 
-import re
 from importlib.metadata import version
 from pathlib import Path
 
 from ..firmware import CORE_DIR, PROJECT_DIR
 from ..host.errors import BeatforestError
 from ..host.model import Model
-from ..host.pipeline.features import FEATURES
-from .backends import BACKENDS, get_backend
+from ..host.pipeline.features.parts import CorePart, with_needs
+from ..host.pipeline.features.registry import FEATURES
+from ..host.pipeline.rhythm import RHYTHM_PART
+from .backends import get_backend
 from .rendering import render
 
 PACKAGE_FILES = (
@@ -18,6 +19,29 @@ PACKAGE_FILES = (
     "library.json",
     "library.properties",
     "examples/LabelBeats/LabelBeats.ino",
+)
+
+# What every library takes from firmware/core. Features and back ends declare the rest.
+BASE_FILES = (
+    "beatforest.c",
+    "beatforest.h",
+    "bf_detector.c",
+    "bf_detector.h",
+    "bf_history.h",
+    "bf_integers.c",
+    "bf_integers.h",
+    "bf_peaks.c",
+    "bf_peaks.h",
+    "bf_program_memory.h",
+    "bf_resampler.c",
+    "bf_resampler.h",
+    "bf_signal_check.c",
+    "bf_signal_check.h",
+    "bf_state.h",
+    "bf_verdict.c",
+    "bf_verdict.h",
+    "features/bf_features.c",
+    "features/bf_features.h",
 )
 
 
@@ -32,7 +56,7 @@ def model_sources(
         "model": model,
         "prefix": "bf_model",
         "features": features,
-        "uses": [*_uses(model), "RHYTHM"] if rhythm_model else _uses(model),
+        "macros": sorted(part.macro for part in _core_parts(model, rhythm_model)),
     }
     sources = {
         "bf_model.h": render("model.h", **values),
@@ -46,17 +70,14 @@ def library_sources(
     model: Model, backend: str, *, with_hil: bool = False, rhythm_model: Model | None = None
 ) -> dict[str, str]:
     """All that goes in src/, by file name."""
-    unwanted = {name for other in BACKENDS.values() for name in other.core_files}
-    unwanted -= set(get_backend(backend).core_files)
-    sources = {
-        name: text
-        for name, text in _read_sources(CORE_DIR).items()
-        if name not in unwanted
-        and (rhythm_model if "rhythm" in name else not _is_switched_off(text, model))
-    }
+    generated = model_sources(model, backend, rhythm_model)
+    parts = _core_parts(model, rhythm_model)
+    optional = [*get_backend(backend).core_files, *(name for part in parts for name in part.files)]
+    paths = [CORE_DIR / name for name in (*BASE_FILES, *optional)]
     if with_hil:
-        sources |= _read_sources(PROJECT_DIR / "hil")
-    return sources | model_sources(model, backend, rhythm_model)
+        paths += (PROJECT_DIR / "hil").glob("*.[ch]")
+    sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(paths)}
+    return sources | generated
 
 
 def library_files(
@@ -86,23 +107,6 @@ def _rhythm_model_sources(model: Model, backend: str) -> dict[str, str]:
     }
 
 
-def _uses(model: Model) -> list[str]:
-    return sorted({use.upper() for name in model.features for use in FEATURES[name].uses})
-
-
-def _is_switched_off(source: str, model: Model) -> bool:
-    """Whether all of a file's code is under one `#ifdef BF_USES_X` that the model leaves off."""
-    lines = re.sub(r"/\*.*?\*/|#include[^\n]*", "", source, flags=re.DOTALL).strip().splitlines()
-    guard = re.fullmatch(r"#ifdef BF_USES_(\w+)", lines[0]) if lines else None
-    if not guard or guard[1] in _uses(model):
-        return False
-    depth = 0
-    for line in lines[:-1]:
-        depth += line.startswith("#if") - line.startswith("#endif")
-        if depth == 0 or (depth == 1 and line.startswith("#el")):
-            return False
-    return True
-
-
-def _read_sources(folder: Path) -> dict[str, str]:
-    return {path.name: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.[ch]"))}
+def _core_parts(model: Model, rhythm_model: Model | None) -> set[CorePart]:
+    parts = [part for name in model.features for part in FEATURES[name].uses]
+    return with_needs([*parts, RHYTHM_PART] if rhythm_model else parts)

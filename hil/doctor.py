@@ -16,7 +16,7 @@ from ..firmware.flashing.arduino_core import find_arduino_core
 from ..firmware.flashing.drive import mounted_drives
 from ..firmware.flashing.upload import TOOLS, find_tool
 from ..firmware.flashing.usb import FoundPort, recognised_ports
-from ..host.physionet import DS1, DS2, SVDB, records_at_hand
+from ..host.data.physionet import DS1, DS2, SVDB, records_at_hand
 from ..host.storage import cache_dir
 from .boards import BOARDS
 from .emulators.simavr import find_simavr

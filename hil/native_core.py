@@ -15,14 +15,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..codegen.library import library_sources
+from ..codegen.native_build import build_program
 from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.pipeline.forest import CLASS_COUNT
 from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.signal_check import SignalStatus
-from ..host.pipeline.stream import Beat
 from ..host.storage import cache_dir
-from .native_build import build_program
+from ..host.stream import Beat
 
 DRIVER = Path(__file__).with_suffix(".c")
 MAX_PUSH_SAMPLES = 32768  # the driver's buffer

@@ -15,8 +15,8 @@ import pytest
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .device import Device
-    from .results import RecordResult
+    from .checking.device import Device
+    from .checking.results import RecordResult
 
 
 class DeviceUnderTest:
@@ -33,9 +33,9 @@ class DeviceUnderTest:
         __tracebackhide__ = True
         import numpy as np
 
-        from ..host.datasets import find_records
+        from ..host.data.datasets import find_records
         from ..host.errors import BeatforestError
-        from .harness import load_runs
+        from .checking.harness import load_runs
 
         if isinstance(record, str | Path):
             source, *others = find_records([record])
@@ -67,8 +67,8 @@ def bf_device(pytestconfig: pytest.Config) -> Iterator[DeviceUnderTest]:
     from ..host.errors import BeatforestError
     from ..host.model import load_model
     from .boards import BAUD, get_board
-    from .device import connect
-    from .targets import open_target
+    from .checking.device import connect
+    from .link.targets import open_target
 
     options = pytestconfig.option
     with ExitStack() as stack:

@@ -1,7 +1,8 @@
 """What an application imports: the model, the host twin of the device, and recordings."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from .lazy import importer
 
 if TYPE_CHECKING:
     from .classification import classify
@@ -9,9 +10,9 @@ if TYPE_CHECKING:
     from .errors import BeatforestError
     from .model import Model, load_model, save_model
     from .pipeline.signal_check import SignalStatus
-    from .pipeline.stream import Beat, Stream
     from .readers import read_recording
     from .recording import Recording
+    from .stream import Beat, Stream
 
 __all__ = [
     "Beat",
@@ -27,14 +28,13 @@ __all__ = [
     "save_model",
 ]
 
-# Names are imported on first use, so that the command's --help does not wait for NumPy.
 _MODULES = {
-    "Beat": "pipeline.stream",
+    "Beat": "stream",
     "BeatforestError": "errors",
     "Model": "model",
     "Recording": "recording",
     "SignalStatus": "pipeline.signal_check",
-    "Stream": "pipeline.stream",
+    "Stream": "stream",
     "classify": "classification",
     "find_rhythm": "episodes",
     "load_model": "model",
@@ -43,8 +43,4 @@ _MODULES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _MODULES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+    __getattr__ = importer(__name__, _MODULES)

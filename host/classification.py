@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from .beats import Beats
-from .device_signal import device_rate_hz, device_runs, warm_up_runs
 from .model import Model, load_model
-from .pipeline.batch import SAMPLE_RATE_HZ
 from .pipeline.integers import Ints
-from .pipeline.stream import Beat, Stream
+from .pipeline.sampling import SAMPLE_RATE_HZ
+from .pipeline.warm_up import warm_up_runs
 from .progress import Progress, silent
 from .recording import Floats, Recording
-from .waveform import Waveform, measure_waveform
+from .signal.device_signal import device_rate_hz, device_runs
+from .signal.waveform import Waveform, measure_waveform
+from .stream import Beat, Stream
 
 # A rate that a person gave, or that was worked out, is doubted sooner than one from a header.
 _USUAL_BPM = (45, 120)

@@ -7,14 +7,14 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from .device_signal import device_runs
 from .errors import BeatforestError
 from .model import Model, load_model
-from .pipeline.batch import SAMPLE_RATE_HZ
 from .pipeline.integers import Ints
 from .pipeline.rhythm import WINDOW_SAMPLES, judge
+from .pipeline.rhythm.windows import STRIDE_SAMPLES, Window, measure_windows
+from .pipeline.sampling import SAMPLE_RATE_HZ
 from .recording import Recording
-from .rhythm_windows import STRIDE_SAMPLES, Window, measure_windows
+from .signal.device_signal import device_runs
 
 MIN_DURATION_S = 9
 STRIP_MAX_S = 65  # up to here a recording is one episode, like those that the model learned from

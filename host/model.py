@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import BeatforestError
-from .pipeline.features import FEATURES
+from .pipeline.features.registry import FEATURES
 from .pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree, count_votes
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
 from .pipeline.rhythm import RHYTHM_FEATURES

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .device_signal import COUNTS_PER_MV
-from .pipeline.batch import SAMPLE_RATE_HZ
+from .pipeline.sampling import SAMPLE_RATE_HZ
+from .signal.device_signal import COUNTS_PER_MV
 
 _BEAT_REACH_S = 0.7
 _BREATH_HZ = 0.25

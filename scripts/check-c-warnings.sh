@@ -6,11 +6,13 @@ set -eu
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
+folders=$(echo firmware/core firmware/core/*/ firmware/model firmware/hil firmware/app)
+includes=$(printf -- '-I%s ' $folders firmware/ports)
+
 for compiler in cc "arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb" "avr-gcc -mmcu=atmega328p"; do
     echo "$compiler -Wall -Wextra -Wconversion -Werror"
-    for source in firmware/core/*.c firmware/model/*.c firmware/hil/*.c firmware/app/*.c; do
+    for source in $(find $folders -maxdepth 1 -name '*.c'); do
         $compiler -std=c99 -pedantic -Os -Wall -Wextra -Wconversion -Werror \
-            -Ifirmware/core -Ifirmware/model -Ifirmware/hil -Ifirmware/ports \
-            -c "$source" -o "$scratch/object.o"
+            $includes -c "$source" -o "$scratch/object.o"
     done
 done

@@ -12,12 +12,12 @@ from ..host.model import Model
 from ..host.pipeline.integers import Ints, Samples
 from ..host.pipeline.verdict import decide
 from ..host.progress import Progress, silent
-from .beat_tables import BeatTable, measure_tables
-from .ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
-from .noise import Noise
-from .reference import CLASSES, O
-from .scores import Measure, bootstrap_intervals, percentages
-from .variants import NSTDB, Library, Variant, find_variants, load_variant, with_noise
+from .examples.beat_tables import BeatTable, measure_tables
+from .examples.noise import Noise
+from .examples.reference import CLASSES, O
+from .examples.variants import NSTDB, Library, Variant, find_variants, load_variant, with_noise
+from .scoring.ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
+from .scoring.scores import Measure, bootstrap_intervals, percentages
 
 # The five-minute rule would leave less than a minute of a shorter recording.
 MIN_DURATION_FOR_LEARNING_PERIOD_S = LEARNING_PERIOD_S + 60

@@ -7,13 +7,13 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from ..host.data.physionet import RECORD_SETS
 from ..host.errors import BeatforestError
 from ..host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
-from ..host.physionet import RECORD_SETS
-from ..host.pipeline.features import FEATURE_GROUPS, FEATURES
+from ..host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
 from ..host.pipeline.forest import MAX_VOTE
-from ..host.readers.wfdb_record import find_header
-from .noise import Noise
+from ..host.readers.formats.wfdb_record import find_header
+from .examples.noise import Noise
 from .recipe_file import check_keys, choice, flag, read_toml, texts, weight, whole
 
 SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.progress import Progress, silent
-from .examples import Examples, collect_examples, training_tables
-from .fitting import fit_forest, integer_trees
+from .examples.rows import Examples, collect_examples, training_tables
+from .examples.variants import Library, Variant, find_variants
+from .forest.bagging import fit_forest, integer_trees
+from .forest.selection import select_features
 from .recipe import Recipe
-from .selection import select_features
-from .variants import Library, Variant, find_variants
 
 ENOUGH_PATIENTS = 5
 ENOUGH_BEATS_PER_CLASS = 50

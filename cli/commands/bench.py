@@ -9,7 +9,7 @@ from typer import Option
 
 from ...host.errors import BeatforestError
 from .. import options
-from ..console import out, print_json, print_table, show_progress, warn
+from ..views.console import out, print_json, print_table, show_progress, warn
 
 if TYPE_CHECKING:
     from ...hil.bench.cost import Cost, Share

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from .. import options
-from ..console import out, print_json, show_progress
-from ..firmware_summary import firmware_as_json, print_firmware
+from ..views.console import out, print_json, show_progress
+from ..views.image import firmware_as_json, print_firmware
 
 
 def run(
@@ -24,7 +24,7 @@ def run(
 ) -> None:
     """Build the firmware for a board, through PlatformIO and with no download."""
     from ...hil.boards import get_board
-    from ...hil.build import build_firmware
+    from ...hil.building.build import build_firmware
     from ...host.model import load_model
 
     chosen, loaded = get_board(board), load_model(model)

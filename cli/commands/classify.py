@@ -10,12 +10,12 @@ from typer import Argument, Exit, Option
 from ...host.errors import BeatforestError
 from .. import options
 from ..beat_outputs import Format, distinct_names, plan_output, report_path
-from ..console import err, print_json, show_progress, warn
 from ..outputs import check_output
+from ..views.console import err, print_json, show_progress, warn
 
 if TYPE_CHECKING:
-    from ...host.beat_files import Outcome
     from ...host.recording import Recording
+    from ...host.results.beat_files import Outcome
 
 _QUICK_RECORDING_S = 3600  # a shorter one is done before a progress line could be read
 _QUICK_FILE_BYTES = 10_000_000
@@ -53,14 +53,14 @@ def run(
     Prints what was concluded about each file, and a summary of its beats. A file that cannot be
     read is reported, and the others are still written; the exit status is then 2.
     """
-    from ...host.annotations import find_annotations
-    from ...host.beat_files import outcome_of
     from ...host.classification import classify
+    from ...host.data.annotations import find_annotations
     from ...host.model import load_model
     from ...host.progress import silent
     from ...host.readers import files_of, read_recording, record_name
-    from ..beat_summary import print_summary
+    from ...host.results.beat_files import outcome_of
     from ..rhythm_beside import finding_rhythm
+    from ..views.classification import print_summary
 
     several = len(files) > 1
     names = distinct_names([record_name(file) for file in files])
@@ -119,7 +119,7 @@ def _check_targets(targets: Sequence[Path], inputs: Sequence[Path]) -> None:
 
 
 def _write(path: Path, file_format: Format, outcomes: "Sequence[Outcome]", several: bool) -> None:
-    from ...host import beat_files
+    from ...host.results import beat_files
 
     if file_format is Format.wfdb:
         beat_files.write_annotations(path, outcomes[0])

@@ -8,7 +8,7 @@ from typer import Option
 
 from ...host.errors import BeatforestError
 from .. import options
-from ..console import print_json, show_progress
+from ..views.console import print_json, show_progress
 
 
 def run(
@@ -34,7 +34,7 @@ def run(
     hold the model: see beatforest flash. The exit status is 1 if any beat differs.
     """
     from ..demo_chain import run_chain
-    from ..demo_summary import demo_as_json, print_demo
+    from ..views.demo import demo_as_json, print_demo
 
     with show_progress() as progress:
         demo = run_chain(folder, recipe, port, data, progress)

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from itertools import groupby
 
 from .. import options
-from ..console import out, print_json
+from ..views.console import out, print_json
 
 
 def run(data: options.DataDir = None, json: options.Json = False) -> None:

@@ -10,12 +10,12 @@ from typer import Option
 
 from ...host.errors import BeatforestError
 from .. import options
-from ..console import err, out, print_json, print_table, show_progress, warn
 from ..outputs import check_output
+from ..views.console import err, out, print_json, print_table, show_progress, warn
 
 if TYPE_CHECKING:
-    from ...train.cross_validation import Fold
     from ...train.evaluation import Evaluation
+    from ...train.scoring.cross_validation import Fold
 
 
 class Beats(StrEnum):
@@ -70,11 +70,11 @@ def run(
 
     from ...host.model import load_model
     from ...train.evaluation import Trial, evaluate
-    from ...train.noise import parse_noise
+    from ...train.examples.noise import parse_noise
+    from ...train.examples.variants import Library, input_files
     from ...train.parallel import dask_cluster
     from ...train.recipe import choose_recipe
-    from ...train.rhythm_recipe import is_rhythm_recipe
-    from ...train.variants import Library, input_files
+    from ...train.rhythm.recipe import is_rhythm_recipe
 
     kinds = ["reference", "detected"] if beats is Beats.both else [beats.value]
     library = Library(data, fs, lead)
@@ -103,7 +103,7 @@ def run(
             named = [Path(name) for name in (model_name, recipe_name) if name]
             check_output(report, [*named, *input_files(trial.variants(library, progress))])
         if recipe:
-            from ...train.cross_validation import cross_validate
+            from ...train.scoring.cross_validation import cross_validate
 
             result = cross_validate(recipe, trial, kinds, _fold_count(folds), library, progress)
             fitted, evaluations = result.folds, result.evaluations
@@ -119,7 +119,7 @@ def run(
 
 
 def _fold_count(text: str | None) -> int | None:
-    from ...train.cross_validation import DEFAULT_FOLDS
+    from ...train.scoring.cross_validation import DEFAULT_FOLDS
 
     if text is None:
         return DEFAULT_FOLDS
@@ -140,7 +140,7 @@ def _show(
     subject: dict[str, Any],
     as_json: bool,
 ) -> None:
-    from ..scores import evaluation_document, print_evaluation
+    from ..views.scores import evaluation_document, print_evaluation
 
     if as_json:
         documents = {each.kind: evaluation_document(each) for each in evaluations}

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from .. import options
-from ..console import out, print_json
+from ..views.console import out, print_json
 
 
 def run(

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from .. import options
-from ..console import out, print_json, show_progress, warn
-from ..firmware_summary import firmware_as_json, print_firmware
+from ..views.console import out, print_json, show_progress, warn
+from ..views.image import firmware_as_json, print_firmware
 
 _UPLOAD = "How to upload"
 
@@ -46,7 +46,7 @@ def run(
     Without --port, the board is found by its USB ids. Another revision of it is refused.
     """
     from ...hil.boards import get_board
-    from ...hil.flash import flash
+    from ...hil.building.flash import flash
     from ...host.model import load_model
 
     chosen, loaded = get_board(board), load_model(model)

@@ -10,8 +10,8 @@ from ...hil.boards import BAUD
 from ...host.errors import BeatforestError
 from ...host.storage import write_whole
 from .. import options
-from ..console import err, print_json, show_progress
 from ..outputs import check_output
+from ..views.console import err, print_json, show_progress
 
 
 def run(
@@ -46,13 +46,13 @@ def run(
     differs, and 2 if the run could not be finished.
     """
     from ...hil.boards import get_board
-    from ...hil.harness import run_hil
-    from ...hil.junit import junit_xml
-    from ...hil.targets import open_target
-    from ...host.datasets import SYNTHETIC, find_records
+    from ...hil.checking.harness import run_hil
+    from ...hil.checking.junit import junit_xml
+    from ...hil.link.targets import open_target
+    from ...host.data.datasets import SYNTHETIC, find_records
     from ...host.model import load_model
     from ...host.readers import files_of
-    from ..hil_summary import print_run, run_as_json
+    from ..views.hil import print_run, run_as_json
 
     board, model = get_board(board_name), load_model(model_name)
     rhythm_model = options.rhythm_model(with_rhythm, rhythm_model_name)

@@ -9,8 +9,8 @@ from typer import Option
 from ...hil.boards import BAUD
 from ...host.errors import BeatforestError
 from .. import options
-from ..console import show_progress
 from ..outputs import check_output
+from ..views.console import show_progress
 
 
 def run(
@@ -46,15 +46,15 @@ def run(
     With electrodes on a person, run the board and the computer on batteries. To try it with no
     board: beatforest monitor --replay synthetic
     """
-    from ...hil import live
     from ...hil.boards import get_board
-    from ...hil.harness import load_runs
-    from ...hil.link import open_link
-    from ...hil.live_recording import saving_to
-    from ...hil.targets import Target, board_for_replay, find_live_port, open_target
-    from ...host.datasets import find_records
+    from ...hil.checking.harness import load_runs
+    from ...hil.link.connection import open_link
+    from ...hil.link.targets import Target, board_for_replay, find_live_port, open_target
+    from ...hil.live import feeds as live
+    from ...hil.live.saving import saving_to
+    from ...host.data.datasets import find_records
     from ...host.model import load_model
-    from ..monitor_view import MonitorView, watch
+    from ..views.monitor import MonitorView, watch
 
     if save and save.suffix.lower() != ".csv":
         raise BeatforestError(f"the signal is saved as CSV. Name it {save.stem}.csv")

@@ -11,8 +11,8 @@ from ...host.errors import BeatforestError
 from ...host.storage import replacing, write_whole
 from ...train.studies import STUDIES, Settings, run_study
 from ...train.studies.results import StudyResult, Table
-from ..console import out, print_json, print_table, show_progress
 from ..options import Dask, DataDir, Json
+from ..views.console import out, print_json, print_table, show_progress
 
 QUICK_NOTE = "This was a quick run on a subset, so its figures cannot be set against the paper's."
 

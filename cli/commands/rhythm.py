@@ -12,8 +12,8 @@ from typer import Argument, Exit, Option
 
 from ...host.errors import BeatforestError
 from .. import options
-from ..console import err, out, print_json, show_progress, warn
 from ..outputs import check_output
+from ..views.console import err, out, print_json, show_progress, warn
 
 if TYPE_CHECKING:
     from ...host.episodes import MeasuredRecording, RecordingRhythm
@@ -96,7 +96,7 @@ def _write(path: Path, rhythms: "Mapping[str, RecordingRhythm]", document: objec
     import csv
     import json
 
-    from ...host.beat_files import spreadsheet_text
+    from ...host.results.beat_files import spreadsheet_text
     from ...host.storage import replacing, write_whole
 
     if path.suffix.lower() == ".json":
@@ -112,7 +112,7 @@ def _write(path: Path, rhythms: "Mapping[str, RecordingRhythm]", document: objec
 
 def _print(rhythms: "Mapping[str, RecordingRhythm]", lists_each: bool) -> None:
     from ...host.pipeline.rhythm import RHYTHM_NAMES
-    from ..beat_summary import describe_rhythm
+    from ..views.classification import describe_rhythm
 
     if lists_each:
         width = max(map(len, rhythms), default=0)

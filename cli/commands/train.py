@@ -8,11 +8,11 @@ from typer import Option
 
 from ...host.errors import BeatforestError
 from .. import options
-from ..console import out, print_json, show_progress, warn
 from ..outputs import check_output
+from ..views.console import out, print_json, show_progress, warn
 
 if TYPE_CHECKING:
-    from ...train.budget import SizedModel
+    from ...train.forest.budget import SizedModel
 
 
 def run(
@@ -54,10 +54,10 @@ def run(
 
     from ...codegen.backends import get_backend
     from ...host.model import save_model
-    from ...train.budget import train_within
+    from ...train.examples.variants import Library, find_variants, input_files
+    from ...train.forest.budget import train_within
     from ...train.parallel import dask_cluster
-    from ...train.rhythm_recipe import is_rhythm_recipe
-    from ...train.variants import Library, find_variants, input_files
+    from ...train.rhythm.recipe import is_rhythm_recipe
 
     library = Library(data, fs, lead)
     if recipe_name and is_rhythm_recipe(recipe_name):
@@ -99,8 +99,8 @@ def _document(sized: "SizedModel", output: Path) -> dict[str, object]:
 
 
 def _print_summary(sized: "SizedModel", output: Path, backend: str) -> None:
-    from ...host.pipeline.features import FEATURES
-    from ..scores import percent
+    from ...host.pipeline.features.registry import FEATURES
+    from ..views.scores import percent
 
     model, training = sized.model, sized.model.training
     examples = ", ".join(f"{count:,} {label}" for label, count in training["examples"].items())

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...host.device_signal import COUNTS_PER_MV
-from ...host.pipeline.batch import SAMPLE_RATE_HZ
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.signal.device_signal import COUNTS_PER_MV
 from ...train.evaluation import Evaluation, RecordScore
-from ...train.reference import CLASSES, F, O, Q
-from ...train.scores import ACCURACY, count_ratios
-from ..scores import MEASURE_HEADINGS, percent
+from ...train.examples.reference import CLASSES, F, O, Q
+from ...train.scoring.scores import ACCURACY, count_ratios
+from ..views.scores import MEASURE_HEADINGS, percent
 from .rendering import render
 from .strips import STRIP_S, Mark, Strip, draw_strip
 

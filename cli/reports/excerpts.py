@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.signal import resample_poly
 
-from ...host.pipeline.batch import SAMPLE_RATE_HZ
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.recording import Floats, Recording, bridged
 
 _MARGIN_S = 0.1  # keeps the filter's edges out of sight

@@ -1,9 +1,9 @@
 """The page of a hardware-in-the-loop run: the verdict, and the signal at the first mismatch."""
 
-from ...hil.results import HilRun
-from ...host.device_signal import COUNTS_PER_MV
-from ...host.pipeline.batch import SAMPLE_RATE_HZ
-from ..hil_summary import PLACES
+from ...hil.checking.results import HilRun
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.signal.device_signal import COUNTS_PER_MV
+from ..views.hil import PLACES
 from .rendering import render
 from .strips import Mark, Strip, draw_strip
 

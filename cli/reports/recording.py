@@ -9,7 +9,7 @@ from ...host.beats import Beats
 from ...host.episodes import Episode, RecordingRhythm
 from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...host.recording import Floats, Recording
-from ...host.summary import Summary, ectopic_groups
+from ...host.results.summary import Summary, ectopic_groups
 from .excerpts import read_excerpt
 from .rendering import render
 from .shapes import spread_out, typical_shapes

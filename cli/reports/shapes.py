@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...host.beats import Beats
 from ...host.recording import Floats, Recording
-from ...host.summary import LABELS
+from ...host.results.summary import LABELS
 from .excerpts import read_excerpt
 from .strips import HEIGHT, SQUARE, fitting_square_size, line_path
 

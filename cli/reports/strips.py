@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from ...host.pipeline.batch import SAMPLE_RATE_HZ
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.recording import Floats
 
 STRIP_S = 10

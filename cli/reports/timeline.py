@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...host.beats import Beats
 from ...host.pipeline.integers import Ints
 from ...host.recording import Recording
-from ...host.summary import LONGEST_INTERVAL_S
+from ...host.results.summary import LONGEST_INTERVAL_S
 from .strips import round_up, spans_of
 
 WIDTH = 1080

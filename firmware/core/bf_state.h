@@ -3,15 +3,23 @@
 #define BF_STATE_H
 
 #include "bf_detector.h"
-#include "bf_families.h"
 #include "bf_history.h"
 #include "bf_model.h"
-#include "bf_p_wave.h"
-#include "bf_paper_state.h"
 #include "bf_peaks.h"
 #include "bf_signal_check.h"
-#include "bf_timing.h"
 
+#ifdef BF_USES_TIMING
+#include "bf_timing.h"
+#endif
+#ifdef BF_USES_P_WAVE
+#include "bf_p_wave.h"
+#endif
+#ifdef BF_USES_FAMILIES
+#include "bf_families.h"
+#endif
+#ifdef BF_USES_PAPER
+#include "bf_paper_state.h"
+#endif
 #ifdef BF_USES_RHYTHM
 #include "bf_rhythm_log.h"
 #endif

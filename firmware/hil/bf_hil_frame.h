@@ -1,5 +1,5 @@
 /* Frames on a byte stream: a payload and its CRC-32, delimited and escaped as in SLIP (RFC 1055).
- * Twin: hil/frames.py. */
+ * Twin: hil/link/frames.py. */
 #ifndef BF_HIL_FRAME_H
 #define BF_HIL_FRAME_H
 

@@ -1,4 +1,4 @@
-/* The messages that the device sends. Twin: hil/messages.py. */
+/* The messages that the device sends. Twin: hil/link/messages.py. */
 #ifndef BF_HIL_REPLIES_H
 #define BF_HIL_REPLIES_H
 

@@ -18,6 +18,7 @@
 
 #define BF_USES_FAMILIES
 #define BF_USES_P_WAVE
+#define BF_USES_SHAPE
 #define BF_USES_TIMING
 
 #ifdef __cplusplus

@@ -11,11 +11,11 @@ from ...codegen.export import export_library
 from ...firmware import PROJECT_DIR
 from ...host.errors import BeatforestError
 from ...host.model import Model
-from ...host.pipeline.batch import SAMPLE_RATE_HZ
 from ...host.pipeline.integers import Samples
-from ...host.pipeline.stream import Stream
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.stream import Stream
 from ..boards import Board
-from ..build import build_from_library, check_can_build
+from ..building.build import build_from_library, check_can_build
 from ..emulators import run_emulator
 from . import binaries, traces
 from .session import Session, run_session

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Samples
 from ..boards import BAUD
-from ..serial_line import SerialLine
+from ..link.serial_line import SerialLine
 
 DONE = 0
 START, MEMORY, PING = b"\xfd", b"\xfe", b"\xff"

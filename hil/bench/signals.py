@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...host.datasets import find_records, load_record
+from ...host.data.datasets import find_records, load_record
 from ...host.errors import DataUnavailableError
-from ...host.pipeline.batch import SAMPLE_RATE_HZ
 from ...host.pipeline.integers import Samples
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress, silent
 
 STANDARD_RECORDS = ("100", "200", "232")  # those that the baseline was measured on

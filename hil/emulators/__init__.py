@@ -11,7 +11,7 @@ from pathlib import Path
 from ...firmware.flashing.boards import Target
 from ...host.errors import BeatforestError
 from ..boards import Board
-from ..images import read_flash
+from ..building.images import read_flash
 from .process import serve
 from .qemu import qemu_command
 from .simavr import AnalogInput, find_simavr, simavr_command

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codegen.native_build import build_program
 from ...host.errors import BeatforestError
 from ...host.storage import cache_dir
-from ..native_build import build_program
 
 _BRIDGE = Path(__file__).with_name("simavr_bridge.c")
 _PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")

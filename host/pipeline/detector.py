@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .batch import RR_MAX_SAMPLES, SAMPLE_RATE_HZ
 from .peaks import Peak
+from .sampling import RR_MAX_SAMPLES, SAMPLE_RATE_HZ
 from .verdict import Quality
 
 MIN_HEIGHT = 48

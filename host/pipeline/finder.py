@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .batch import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .detector import Detector
 from .history import HISTORY_SAMPLES, with_history
 from .integers import Flags, Ints
 from .peaks import PeakFinder
+from .sampling import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .signal_check import SignalCheck, SignalStatus
 from .verdict import Quality
 

@@ -1,6 +1,7 @@
 """The integer forest. Its twins in C come from the back ends in codegen/."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -38,6 +39,24 @@ class Tree:
             node[walking] = children[goes_right.astype(np.int64), split]
             walking = walking[node[walking] >= 0]
         return ~node
+
+
+class Voter(Protocol):
+    """What the pipeline asks of a model. It knows nothing of model files."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def task(self) -> str: ...
+
+    @property
+    def features(self) -> tuple[str, ...]: ...
+
+    @property
+    def classes(self) -> str: ...
+
+    def votes(self, rows: Ints) -> Ints: ...
 
 
 def count_votes(trees: tuple[Tree, ...], rows: Ints) -> Ints:

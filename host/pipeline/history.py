@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .batch import WINDOW_AFTER, WINDOW_BEFORE
 from .integers import Ints
+from .sampling import WINDOW_AFTER, WINDOW_BEFORE
 
 HISTORY_SAMPLES = 256
 

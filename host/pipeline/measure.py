@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .batch import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
-from .features import FeatureExtractor
+from .features.registry import FeatureExtractor
 from .finder import BeatFinder, FoundBeat
 from .history import cut_windows
 from .integers import Ints, Samples
 from .peaks import R_SEARCH_SAMPLES, locate_r
+from .sampling import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .verdict import Quality
 
 

@@ -10,11 +10,11 @@ from ..errors import BeatforestError
 from ..recording import ArrayReader, Floats, Recording, SampleReader
 from . import limits
 from .channel import Channel
-from .choice import choose_channel, measure_channel
 from .formats import read_channels
+from .formats.wfdb_record import find_header, record_files
+from .guessing.lead import choose_channel, measure_channel
+from .guessing.units import MILLIVOLTS, voltage_unit
 from .problems import NoSamplesError, UnreadableError, explained, printable
-from .units import MILLIVOLTS, voltage_unit
-from .wfdb_record import find_header, record_files
 
 __all__ = ["files_of", "is_recording", "read_recording", "record_name"]
 

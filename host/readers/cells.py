@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from .formats.workbook import sheet_texts
 from .problems import explained
 from .source import ZIP_MAGIC, open_source
 from .text.decoding import blocks_of, open_text
 from .text.dialect import detect_dialect
 from .text.values import parse_number
-from .workbook import sheet_texts
 
 __all__ = ["parse_number", "read_cells"]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import BeatforestError
 from . import is_recording
-from .wfdb_record import find_header
+from .formats.wfdb_record import find_header
 
 _SUFFIXES = {".edf", ".bdf", ".mat", ".npy", ".npz", ".wav", ".xlsx", ".csv", ".tsv", ".txt", ".gz"}
 _NO_RECORDING = re.compile(

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from ..recording import ArrayReader, Floats
 from .channel import Channel
-from .notes import stated_rates, stated_unit
+from .guessing.notes import stated_rates, stated_unit
+from .guessing.rate import find_timing
+from .guessing.roles import Role, is_named_time, role_of, seconds_per_unit
+from .guessing.signs import with_sign_restored
+from .guessing.stand_ins import without_stand_ins
+from .guessing.units import voltage_unit
+from .guessing.vocabulary import names_an_ecg
 from .problems import NoSamplesError, UnreadableError
-from .roles import Role, is_named_time, role_of, seconds_per_unit
-from .signs import with_sign_restored
-from .stand_ins import without_stand_ins
 from .table import Column, Table
-from .timing import find_timing
-from .units import voltage_unit
-from .vocabulary import names_an_ecg
 
 _JUDGED_ROWS = 5000
 _MIN_ROWS = 8

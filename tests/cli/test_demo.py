@@ -12,7 +12,7 @@ from beatforest.cli import demo_chain
 from beatforest.cli.commands import demo
 from beatforest.codegen.export import export_library
 from beatforest.hil.boards import get_board
-from beatforest.hil.build import build_firmware, build_from_library
+from beatforest.hil.building.build import build_firmware, build_from_library
 from beatforest.hil.emulators import run_emulator
 from beatforest.host.model import load_model
 

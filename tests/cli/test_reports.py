@@ -14,20 +14,20 @@ from beatforest.cli.reports.evaluation import evaluation_page
 from beatforest.cli.reports.excerpts import read_excerpt
 from beatforest.cli.reports.hil import hil_page
 from beatforest.cli.reports.recording import recording_page
-from beatforest.hil.comparison import compare_beats
-from beatforest.hil.messages import Identity
-from beatforest.hil.results import HilRun, RecordResult
+from beatforest.hil.checking.comparison import compare_beats
+from beatforest.hil.checking.results import HilRun, RecordResult
+from beatforest.hil.link.messages import Identity
 from beatforest.host.beats import Beats
 from beatforest.host.classification import classify
 from beatforest.host.model import load_model
-from beatforest.host.pipeline.stream import Stream
 from beatforest.host.readers import read_recording
 from beatforest.host.recording import ArrayReader, Recording
+from beatforest.host.results.summary import summarise
 from beatforest.host.simulator import simulate
-from beatforest.host.summary import summarise
-from beatforest.train.ec57 import Pairs
+from beatforest.host.stream import Stream
 from beatforest.train.evaluation import Trial, evaluate
-from beatforest.train.reference import N, O, S, V
+from beatforest.train.examples.reference import N, O, S, V
+from beatforest.train.scoring.ec57 import Pairs
 
 MARKUP = "</title><img src=x>&amp;\"'{{ 7 * 7 }}"
 ECG = simulate(60, seed=3)

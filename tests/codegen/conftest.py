@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beatforest.host.model import Model
-from beatforest.host.pipeline.features import FEATURES
+from beatforest.host.pipeline.features.registry import FEATURES
 from beatforest.host.pipeline.forest import Tree
 
 

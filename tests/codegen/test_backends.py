@@ -9,7 +9,7 @@ import pytest
 
 from beatforest.codegen.backends import BACKENDS
 from beatforest.codegen.library import library_sources, model_sources
-from beatforest.hil.native_build import build_program
+from beatforest.codegen.native_build import build_program
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree

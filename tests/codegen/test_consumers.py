@@ -10,11 +10,11 @@ import pytest
 from beatforest.codegen.backends import BACKENDS
 from beatforest.codegen.export import export_library
 from beatforest.firmware import PROJECT_DIR
-from beatforest.hil.platformio import run_platformio
+from beatforest.hil.building.platformio import run_platformio
 from beatforest.host.model import load_model
-from beatforest.host.pipeline.features import FEATURES
-from beatforest.host.pipeline.stream import Stream
+from beatforest.host.pipeline.features.registry import FEATURES
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Stream
 
 WARNINGS = ("-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror")
 COMPILERS = {

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.build import missing_build_tools
-from beatforest.hil.device import connect
+from beatforest.hil.building.build import missing_build_tools
+from beatforest.hil.checking.device import connect
 from beatforest.hil.emulators import missing_emulator_tools
-from beatforest.hil.targets import open_target
+from beatforest.hil.link.targets import open_target
 from beatforest.host import Model, load_model
-from beatforest.host.pipeline.features import FEATURE_GROUPS
+from beatforest.host.pipeline.features.registry import FEATURE_GROUPS
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
 from beatforest.host.simulator import simulate

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from beatforest.hil.boards import get_board
-from beatforest.hil.build import build_firmware, missing_build_tools
-from beatforest.hil.device import connect
+from beatforest.hil.building.build import build_firmware, missing_build_tools
+from beatforest.hil.checking.device import connect
 from beatforest.hil.emulators import missing_emulator_tools
+from beatforest.hil.link.targets import open_target
 from beatforest.hil.native_core import NativeStream
-from beatforest.hil.targets import open_target
 from beatforest.host.model import Model
-from beatforest.host.pipeline.features import FEATURE_GROUPS
+from beatforest.host.pipeline.features.registry import FEATURE_GROUPS
 from beatforest.host.pipeline.forest import Tree
-from beatforest.host.pipeline.stream import Stream
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Stream
 
 NAMES = FEATURE_GROUPS["paper"]
 NORMALISED = [name for name in NAMES if name.endswith("_norm")]

@@ -10,10 +10,10 @@ import serial
 
 from beatforest.codegen.export import export_library
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.build import build_firmware, build_from_library
+from beatforest.hil.building.build import build_firmware, build_from_library
 from beatforest.hil.emulators import AnalogInput, run_emulator
-from beatforest.hil.link import open_link
-from beatforest.hil.live import sample_live
+from beatforest.hil.link.connection import open_link
+from beatforest.hil.live.feeds import sample_live
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
 from beatforest.host.pipeline.resampler import Resampler

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beatforest.codegen.library import library_sources
-from beatforest.hil.native_build import build_program
+from beatforest.codegen.native_build import build_program
 from beatforest.host import Stream, load_model
 from beatforest.host.errors import BeatforestError
 from beatforest.host.pipeline.resampler import Resampler

@@ -12,9 +12,9 @@ DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
 ARITHMETIC = re.compile(r"[-+*/() \d]+")
 PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|P_WAVE_|FAMILY_(?=POINTS))?")
 
-# Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in its paper/ folder.
+# Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in one of its folders.
 C_STEMS = {
-    "batch": ("beatforest", "bf_features", "bf_detector"),
+    "sampling": ("beatforest", "bf_features", "bf_detector"),
     "finder": ("beatforest",),
     "forest": ("beatforest",),
     "paper.recent": ("bf_paper_state",),
@@ -24,8 +24,8 @@ C_STEMS = {
 }
 STAGES = (
     *C_STEMS,
-    *("detector", "families", "history", "p_wave", "peaks", "resampler", "signal_check"),
-    *("timing", "verdict"),
+    *("detector", "history", "peaks", "resampler", "signal_check", "verdict"),
+    *(f"features.{name}" for name in ("families", "p_wave", "timing")),
     *(
         f"paper.{name}"
         for name in ("hermite", "intervals", "moments", "segment", "wavelet", "waves")
@@ -36,7 +36,7 @@ STAGES = (
 def c_constants(stem):
     """The macros of a header and its source whose values are integer arithmetic."""
     values = {"BF_SAMPLE_RATE_HZ": 150} if stem != "beatforest" else {}
-    for path in sorted(CORE_DIR.glob(f"{stem}.[hc]"), reverse=True):
+    for path in sorted(CORE_DIR.rglob(f"{stem}.[hc]"), reverse=True):
         for name, text in DEFINITION.findall(path.read_text(encoding="utf-8")):
             text = re.sub(r"[A-Z]\w*", lambda word: str(values.get(word[0], word[0])), text)
             if ARITHMETIC.fullmatch(text):
@@ -48,7 +48,7 @@ def c_constants(stem):
 def test_constants_of_one_name_have_one_value(stage):
     module = importlib.import_module(f"{pipeline.__name__}.{stage}")
     on_host = {PREFIX.sub("", name): value for name, value in vars(module).items()}
-    for stem in C_STEMS.get(stage, [f"bf_{stage.removeprefix('paper.')}"]):
+    for stem in C_STEMS.get(stage, [f"bf_{stage.rpartition('.')[2]}"]):
         in_c = c_constants(stem)
         shared = in_c.keys() & on_host.keys()
         assert shared

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from beatforest.hil.native_core import NativeStream
 from beatforest.host import Model, Stream, load_model
-from beatforest.host.pipeline.features import FEATURE_GROUPS, FEATURES
+from beatforest.host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
 from beatforest.host.simulator import simulate

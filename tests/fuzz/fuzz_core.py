@@ -8,7 +8,7 @@ from pathlib import Path
 from c_fuzzer import fuzz
 
 from beatforest.host.model import load_model
-from beatforest.host.pipeline.features import FEATURES
+from beatforest.host.pipeline.features.registry import FEATURES
 
 TRIANGLES, SQUARES, NOISE, FLAT, GAP, FLUSH = range(6)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from c_fuzzer import fuzz
 
-from beatforest.hil.messages import Mode, Request, encode_request
+from beatforest.hil.link.messages import Mode, Request, encode_request
 from beatforest.host.model import load_model
 
 

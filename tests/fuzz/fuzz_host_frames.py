@@ -6,9 +6,11 @@ from contextlib import suppress
 
 import atheris
 
-with atheris.instrument_imports(include=["beatforest.hil.frames", "beatforest.hil.messages"]):
-    from beatforest.hil.frames import MAX_PAYLOAD_BYTES, FrameReader, encode_frame
-    from beatforest.hil.messages import LinkError, decode_reply
+with atheris.instrument_imports(
+    include=["beatforest.hil.link.frames", "beatforest.hil.link.messages"]
+):
+    from beatforest.hil.link.frames import MAX_PAYLOAD_BYTES, FrameReader, encode_frame
+    from beatforest.hil.link.messages import LinkError, decode_reply
 
 
 def check(data):

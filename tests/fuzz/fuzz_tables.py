@@ -16,7 +16,7 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["beatforest"]):
-    from beatforest.host.readers.choice import choose_channel
+    from beatforest.host.readers.guessing.lead import choose_channel
     from beatforest.host.readers.problems import UnreadableError
     from beatforest.host.readers.table_channels import channels_of_tables
     from beatforest.host.readers.text.reader import read_text_table

@@ -10,16 +10,16 @@ from beatforest.hil.bench.budgets import BUDGETS, over_budget
 from beatforest.hil.bench.cost import measure_cost, measure_library
 from beatforest.hil.bench.signals import first_minutes
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.build import missing_build_tools
+from beatforest.hil.building.build import missing_build_tools
 from beatforest.hil.emulators import missing_emulator_tools
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree
-from beatforest.host.pipeline.stream import Stream
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Stream
+from beatforest.train.examples.variants import Library
 from beatforest.train.recipe import load_recipe
 from beatforest.train.training import train_model
-from beatforest.train.variants import Library
 
 SHORT_SIGNAL = simulate(5).samples
 

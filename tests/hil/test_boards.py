@@ -8,11 +8,11 @@ from elftools.elf.elffile import ELFFile
 
 from beatforest.firmware import PROJECT_DIR
 from beatforest.hil.boards import BAUD, BOARDS, get_board
-from beatforest.hil.build import build_firmware, stack_reserve_bytes
-from beatforest.hil.device import connect
-from beatforest.hil.targets import open_target
+from beatforest.hil.building.build import build_firmware, stack_reserve_bytes
+from beatforest.hil.checking.device import connect
+from beatforest.hil.link.targets import open_target
 from beatforest.host import load_model
-from beatforest.host.datasets import find_records, load_record
+from beatforest.host.data.datasets import find_records, load_record
 from beatforest.host.errors import BeatforestError
 from beatforest.host.simulator import simulate
 

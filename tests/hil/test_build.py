@@ -11,10 +11,10 @@ from platformio.project.config import ProjectConfig
 from beatforest.codegen.export import export_library
 from beatforest.firmware import PROJECT_DIR
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.build import build_firmware, build_from_library
+from beatforest.hil.building.build import build_firmware, build_from_library
+from beatforest.hil.building.platformio import run_platformio
 from beatforest.hil.emulators import run_emulator
-from beatforest.hil.link import identify
-from beatforest.hil.platformio import run_platformio
+from beatforest.hil.link.connection import identify
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
 

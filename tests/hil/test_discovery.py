@@ -10,8 +10,8 @@ from serial.tools.list_ports_common import ListPortInfo
 from beatforest.firmware.flashing import drive, upload
 from beatforest.firmware.flashing.errors import UploadError
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.discovery import choose_port
 from beatforest.hil.doctor import examine
+from beatforest.hil.link.discovery import choose_port
 from beatforest.host.errors import BeatforestError
 
 MICROBIT_V1 = ("0d28:0204", "9900000031324e45")

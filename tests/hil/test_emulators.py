@@ -8,10 +8,10 @@ import psutil
 import pytest
 
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.build import build_firmware
+from beatforest.hil.building.build import build_firmware
+from beatforest.hil.building.images import read_flash
 from beatforest.hil.emulators import run_emulator
-from beatforest.hil.images import read_flash
-from beatforest.hil.link import identify
+from beatforest.hil.link.connection import identify
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
 

@@ -11,10 +11,10 @@ import pytest
 from beatforest.firmware.flashing.arduino_core import find_arduino_core
 from beatforest.firmware.flashing.upload import openocd_arguments
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.build import build_firmware
+from beatforest.hil.building.build import build_firmware
+from beatforest.hil.building.flash import flash
 from beatforest.hil.emulators import run_emulator
-from beatforest.hil.flash import flash
-from beatforest.hil.link import identify
+from beatforest.hil.link.connection import identify
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
 

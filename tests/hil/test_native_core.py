@@ -3,11 +3,11 @@ import pytest
 
 from beatforest.codegen.backends import BACKENDS
 from beatforest.hil.native_core import DRIVER, CoreCrashError, NativeStream
-from beatforest.host.datasets import find_records, load_record
+from beatforest.host.data.datasets import find_records, load_record
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import load_model
-from beatforest.host.pipeline.stream import Stream
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Stream
 
 
 @pytest.fixture(scope="module")

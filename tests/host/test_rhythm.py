@@ -7,8 +7,8 @@ import pytest
 
 from beatforest.host import BeatforestError, Stream, find_rhythm, load_model
 from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
+from beatforest.host.pipeline.rhythm.windows import measure_windows
 from beatforest.host.recording import ArrayReader, Recording
-from beatforest.host.rhythm_windows import measure_windows
 
 RATE_HZ = 150
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from beatforest.host.model import load_model
-from beatforest.host.pipeline.stream import Stream
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Stream
 
 
 def test_a_seed_fixes_the_signal():

@@ -7,12 +7,12 @@ import wfdb
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import Model, load_model
 from beatforest.host.pipeline.forest import Tree
-from beatforest.host.pipeline.stream import Stream
-from beatforest.train.cross_validation import cross_validate
+from beatforest.host.stream import Stream
 from beatforest.train.evaluation import Trial, evaluate
-from beatforest.train.noise import Noise
-from beatforest.train.reference import CLASSES, O
-from beatforest.train.scores import ACCURACY
+from beatforest.train.examples.noise import Noise
+from beatforest.train.examples.reference import CLASSES, O
+from beatforest.train.scoring.cross_validation import cross_validate
+from beatforest.train.scoring.scores import ACCURACY
 from beatforest.train.training import train_model
 
 ALWAYS_N = Model("always-n", ("rr0",), (Tree((), (), (), (), ((15, 0, 0, 0),)),))

@@ -1,8 +1,8 @@
 import pytest
 
 from beatforest.host.errors import BeatforestError
-from beatforest.host.pipeline.features import FEATURE_GROUPS
-from beatforest.train.noise import Noise
+from beatforest.host.pipeline.features.registry import FEATURE_GROUPS
+from beatforest.train.examples.noise import Noise
 from beatforest.train.recipe import choose_recipe, load_recipe
 
 SHORTEST = 'records = ["ds1"]\ncandidates = ["paper"]\n'

@@ -6,10 +6,10 @@ import pytest
 from beatforest.host import BeatforestError, load_model
 from beatforest.host.pipeline.forest import count_votes
 from beatforest.host.simulator import simulate
-from beatforest.train.boosting import LOG_ODDS_PER_VOTE, boost_trees
-from beatforest.train.rhythm_recipe import labelled_files, load_rhythm_recipe
-from beatforest.train.rhythm_scoring import RhythmScore, cross_validate_rhythm
-from beatforest.train.rhythm_training import Example, load_examples
+from beatforest.train.forest.boosting import LOG_ODDS_PER_VOTE, boost_trees
+from beatforest.train.rhythm.recipe import labelled_files, load_rhythm_recipe
+from beatforest.train.rhythm.scoring import RhythmScore, cross_validate_rhythm
+from beatforest.train.rhythm.training import Example, load_examples
 
 ONE_CORE = {"LOKY_MAX_CPU_COUNT": 1}
 

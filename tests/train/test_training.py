@@ -6,10 +6,10 @@ import wfdb
 
 from beatforest.codegen.sizes import forest_flash_bytes
 from beatforest.host.errors import BeatforestError
-from beatforest.train.budget import size_curve, train_within
-from beatforest.train.noise import Noise
+from beatforest.train.examples.noise import Noise
+from beatforest.train.examples.variants import Library
+from beatforest.train.forest.budget import size_curve, train_within
 from beatforest.train.training import load_examples, train_model, training_warnings
-from beatforest.train.variants import Library
 
 
 def examples_of(recipe, record, kind, **changes):

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...host.storage import cache_dir, write_whole
-from .arrays import Floats
+from .methods.arrays import Floats
 
 Measure = Callable[[Floats], Floats]
 """Turns rows of samples into rows of features, each row on its own."""

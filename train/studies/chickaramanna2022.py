@@ -30,17 +30,17 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from xgboost import XGBClassifier
 
+from ...host.data.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
 from ...host.errors import BeatforestError
-from ...host.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
 from ...host.readers import read_recording
 from ...host.readers.cells import read_cells
 from ...host.recording import bridged
 from ..parallel import parallel_map
 from . import Settings
-from .arrays import Floats, Indices, Mask
 from .cache import measure_cached
-from .packets import wavelet_packets
-from .regularity import approximate_entropy
+from .methods.arrays import Floats, Indices, Mask
+from .methods.packets import wavelet_packets
+from .methods.regularity import approximate_entropy
 from .results import Result, StudyResult
 from .scoring import accuracy, f1_by_class
 

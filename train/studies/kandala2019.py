@@ -22,13 +22,14 @@ from functools import partial
 import numpy as np
 
 from ..parallel import parallel_map
-from . import Settings, entropy
-from .arrays import Floats, Indices
-from .bayes import discriminant, naive_bayes
-from .beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
-from .c45 import fit_consolidated_tree, fit_tree, tree_probabilities
-from .denoising import denoise
-from .modes import iceemd
+from . import Settings
+from .annotated_beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
+from .methods import entropy
+from .methods.arrays import Floats, Indices
+from .methods.bayes import discriminant, naive_bayes
+from .methods.c45 import fit_consolidated_tree, fit_tree, tree_probabilities
+from .methods.denoising import denoise
+from .methods.modes import iceemd
 from .results import Result, StudyResult, Table
 from .scoring import confusion_table, ds2_results, f1_by_class
 

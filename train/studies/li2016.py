@@ -25,10 +25,11 @@ from scipy.signal import firwin, freqz
 from sklearn.ensemble import RandomForestClassifier
 
 from ..parallel import local_threads, parallel_map
-from . import Settings, entropy
-from .arrays import Floats, Mask, Strings
-from .beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
-from .packets import short_wavelet_packets
+from . import Settings
+from .annotated_beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
+from .methods import entropy
+from .methods.arrays import Floats, Mask, Strings
+from .methods.packets import short_wavelet_packets
 from .results import StudyResult, Table
 from .scoring import accuracy, confusion_table, ds2_results
 

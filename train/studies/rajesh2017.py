@@ -32,12 +32,12 @@ from sklearn.svm import SVC
 
 from ..parallel import parallel_map
 from . import Settings
-from .arrays import Floats, Indices, Strings
-from .beats import Beats, Window, measure_beats, read_beats
+from .annotated_beats import Beats, Window, measure_beats, read_beats
 from .cache import Measure
-from .denoising import denoise
-from .modes import eemd, emd
-from .regularity import sample_entropy
+from .methods.arrays import Floats, Indices, Strings
+from .methods.denoising import denoise
+from .methods.modes import eemd, emd
+from .methods.regularity import sample_entropy
 from .results import Result, StudyResult, Table
 from .scoring import accuracy, confusion_table, f1_by_class
 

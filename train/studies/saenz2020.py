@@ -21,20 +21,20 @@ from functools import partial
 
 import numpy as np
 
-from ...host.datasets import DS1, DS2
-from ...host.pipeline.features import FEATURE_GROUPS
+from ...host.data.datasets import DS1, DS2
+from ...host.pipeline.features.registry import FEATURE_GROUPS
 from ...host.pipeline.forest import count_votes
 from ...host.pipeline.integers import Ints
-from ..beat_tables import measure_tables
-from ..fitting import fit_trees
+from ..examples.beat_tables import measure_tables
+from ..examples.reference import CLASSES, V
+from ..examples.variants import Library, find_variants
+from ..forest.bagging import fit_trees
+from ..forest.selection import mutual_information
 from ..parallel import parallel_map
 from ..recipe import load_recipe
-from ..reference import CLASSES, V
-from ..selection import mutual_information
-from ..variants import Library, find_variants
 from . import Settings
-from .arrays import Mask, Strings
-from .beats import DS1_TO_DS2, QUICK_RECORDS, QUICK_STRIDE, WITHOUT_SHARED_PATIENT
+from .annotated_beats import DS1_TO_DS2, QUICK_RECORDS, QUICK_STRIDE, WITHOUT_SHARED_PATIENT
+from .methods.arrays import Mask, Strings
 from .results import Plot, Result, StudyResult
 from .saenz2020_tables import PAPER_ACCURACY, PAPER_RANKING, Curves, table_2, table_3, table_4
 from .scoring import accuracy, f1_by_class

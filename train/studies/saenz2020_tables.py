@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 
-from .arrays import Strings
+from .methods.arrays import Strings
 from .results import Table
 from .scoring import accuracy
 

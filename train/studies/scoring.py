@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from sklearn.metrics import confusion_matrix, f1_score
 
-from .arrays import Strings
-from .beats import DS1_TO_DS2, WITHOUT_SHARED_PATIENT, Beats, in_ds1
+from .annotated_beats import DS1_TO_DS2, WITHOUT_SHARED_PATIENT, Beats, in_ds1
+from .methods.arrays import Strings
 from .results import Result, Table
 
 

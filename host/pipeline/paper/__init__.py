@@ -2,9 +2,30 @@
 
 from collections.abc import Iterator
 
-from ..batch import Feature
+from ..features.batch import Feature
+from ..features.parts import CorePart
 from . import distances, hermite, intervals, moments, normalised, wavelet, waves, widths
 from .intervals import CURRENT, NEXT, PREVIOUS
+
+_PAPER = CorePart("paper", ("paper/bf_paper.c", "paper/bf_paper.h", "paper/bf_paper_state.h"))
+_SQUARE_ROOT = CorePart("square_root", ("paper/bf_square_root.h",))
+_SEGMENT = CorePart("segment", ("paper/bf_segment.c", "paper/bf_segment.h"), (_PAPER,))
+
+
+def _part(name: str, *needs: CorePart) -> CorePart:
+    return CorePart(name, (f"paper/bf_{name}.c",), needs)
+
+
+_INTERVALS_PART = _part("intervals", _PAPER, _SQUARE_ROOT)
+_WIDTHS_PART = _part("widths", _SEGMENT)
+_WAVES_PART = _part("waves", _SEGMENT, _SQUARE_ROOT)
+_NORMALISED_PART = _part("normalised", _SEGMENT)
+_DISTANCES_PART = _part("distances", _SEGMENT, _SQUARE_ROOT)
+_WAVELET_PART = _part("wavelet", _SEGMENT)
+_MOMENTS_PART = _part("moments", _PAPER, _SQUARE_ROOT)
+_HERMITE_PART = CorePart(
+    "hermite", ("paper/bf_hermite.c", "paper/bf_hermite_weights.h"), (_SEGMENT,)
+)
 
 _INTERVALS = (
     ("rr0", "RR interval", CURRENT),
@@ -37,7 +58,7 @@ _OVER_MEAN = "over its mean in the last 32 beats"
 
 
 def _timing() -> Iterator[Feature]:
-    uses = ("intervals",)
+    uses = (_INTERVALS_PART,)
     for name, text, which in _INTERVALS:
         forms = [
             (name, text, intervals.interval),
@@ -53,21 +74,21 @@ def _timing() -> Iterator[Feature]:
     yield Feature("rr0_t", text, intervals.interval_t_score, (), uses)
 
 
-def _normalised(name: str, text: str, which: int, uses: tuple[str, ...]) -> Feature:
-    uses = (*uses, "normalised", f"{name}_norm")
+def _normalised(name: str, text: str, which: int, part: CorePart) -> Feature:
+    uses = (part, _NORMALISED_PART, CorePart(f"{name}_norm"))
     return Feature(f"{name}_norm", f"{text} {_OVER_MEAN}", normalised.normalised, (which,), uses)
 
 
 def _fiducial() -> Iterator[Feature]:
     for name, text, divisor, which in _WIDTHS:
-        yield Feature(name, text, widths.peak_width, (divisor,), ("segment", "widths"))
-        yield _normalised(name, text, which, ("segment", "widths"))
+        yield Feature(name, text, widths.peak_width, (divisor,), (_WIDTHS_PART,))
+        yield _normalised(name, text, which, _WIDTHS_PART)
     for name, text, which in _WAVES:
-        yield Feature(name, text, waves.wave_measure, (which,), ("segment", "waves"))
-        yield _normalised(name, text, which, ("segment", "waves"))
+        yield Feature(name, text, waves.wave_measure, (which,), (_WAVES_PART,))
+        yield _normalised(name, text, which, _WAVES_PART)
     for which, (name, point) in enumerate(_EXTREMES):
         text = f"Distance from the R spike to {point}"
-        yield Feature(name, text, distances.extreme_distance, (which,), ("segment", "distances"))
+        yield Feature(name, text, distances.extreme_distance, (which,), (_DISTANCES_PART,))
 
 
 def _transforms() -> Iterator[Feature]:
@@ -75,18 +96,18 @@ def _transforms() -> Iterator[Feature]:
         for term in range(degree + 1):
             name = f"hbf_d{degree}_c{term}"
             text = f"Coefficient {term} of a Hermite polynomial of degree {degree}"
-            uses = ("segment", "hermite", name)
+            uses = (_HERMITE_PART, CorePart(name))
             yield Feature(name, text, hermite.hermite_coefficient, (degree, term), uses)
     for index in range(wavelet.COEFFICIENTS):
         name, text = f"dwt_{index}", f"Coefficient {index} of the db1 wavelet at level 3"
-        yield Feature(name, text, wavelet.wavelet_coefficient, (index,), ("segment", "wavelet"))
+        yield Feature(name, text, wavelet.wavelet_coefficient, (index,), (_WAVELET_PART,))
     for name, function in (
         ("skewness", moments.moments_skewness),
         ("kurtosis", moments.moments_kurtosis),
     ):
         for index, centre in enumerate(moments.CENTRES):
             text = f"{name.capitalize()} of the 13 samples around offset {centre}"
-            yield Feature(f"{name}_{index}", text, function, (centre,), ("moments",))
+            yield Feature(f"{name}_{index}", text, function, (centre,), (_MOMENTS_PART,))
 
 
 PAPER_FEATURES: tuple[Feature, ...] = (*_timing(), *_fiducial(), *_transforms())

@@ -6,7 +6,7 @@ just fill a unit square.
 
 import numpy as np
 
-from ..batch import BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, ratio_q8
 from .segment import Segments
 from .square_root import floor_root

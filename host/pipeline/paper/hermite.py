@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.hermite import hermfit
 
-from ..batch import BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, saturate
 from .rounding import divide_towards_zero
 from .segment import SEGMENT_REACH, Segments

@@ -5,7 +5,7 @@ An unknown interval is left out of the statistics, and reads as the recent mean:
 
 import numpy as np
 
-from ..batch import BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, ratio_q8
 from .recent import Recent
 from .square_root import floor_root

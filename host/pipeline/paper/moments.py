@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..batch import WINDOW_BEFORE, BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, ratio_q8
+from ..sampling import WINDOW_BEFORE
 from .rounding import divide_towards_zero
 from .square_root import floor_root
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batch import BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, ratio_q8
 from .recent import Recent
 from .waves import wave_measure

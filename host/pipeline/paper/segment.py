@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..batch import WINDOW_BEFORE, BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, saturate
+from ..sampling import WINDOW_BEFORE
 
 SEGMENT_REACH = 37  # 250 ms
 PEAK_REACH = 15  # 100 ms

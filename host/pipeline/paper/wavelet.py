@@ -6,8 +6,9 @@ coefficient is then the sum of eight points over the square root of eight.
 
 import numpy as np
 
-from ..batch import WINDOW_BEFORE, BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, saturate
+from ..sampling import WINDOW_BEFORE
 from .rounding import divide_towards_zero
 from .segment import Segments
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..batch import WINDOW_BEFORE, BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints, saturate
+from ..sampling import WINDOW_BEFORE
 from .segment import BACKWARD, FORWARD, WALK_STEPS, Segment, Segments, at_step, first_step, upright
 from .square_root import floor_root
 

@@ -1,6 +1,6 @@
 """The width of the main peak at a fraction of its height. Twin: bf_widths.c."""
 
-from ..batch import BeatBatch
+from ..features.batch import BeatBatch
 from ..integers import Ints
 from .segment import BACKWARD, FORWARD, WALK_STEPS, Segments, first_step, upright
 

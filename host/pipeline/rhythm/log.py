@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..batch import RR_MAX_SAMPLES, SAMPLE_RATE_HZ, WINDOW_BEFORE
+from ..features.shape import read_slopes
 from ..finder import FoundBeat
 from ..integers import Ints
-from ..shape import read_slopes
+from ..sampling import RR_MAX_SAMPLES, SAMPLE_RATE_HZ, WINDOW_BEFORE
 
 WINDOW_SAMPLES = 30 * SAMPLE_RATE_HZ
 MAX_BEATS = 51

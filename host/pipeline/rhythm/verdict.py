@@ -2,14 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..batch import SAMPLE_RATE_HZ
-
-if TYPE_CHECKING:
-    from ...model import Model
+from ..forest import Voter
+from ..sampling import SAMPLE_RATE_HZ
 
 RHYTHM_NAMES = {
     "N": "normal rhythm",
@@ -32,7 +29,7 @@ class Rhythm:
     votes: tuple[int, ...]
 
 
-def judge(model: "Model", windows: Sequence[Mapping[str, int]]) -> list[Rhythm]:
+def judge(model: Voter, windows: Sequence[Mapping[str, int]]) -> list[Rhythm]:
     """The rhythm of each window. One with too few beats gets no votes, and the label ~."""
     rows = [tuple(window[name] for name in model.features) for window in windows]
     rhythms = []

@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
+from ..guessing.vocabulary import known_words
 from ..limits import MAX_LINE_CHARACTERS, MAX_TEXT_BYTES
 from ..problems import UnreadableError
 from ..source import Source
-from ..vocabulary import known_words
 
 _HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 20

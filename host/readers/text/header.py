@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from ..units import is_unit
-from ..vocabulary import LEAD, NAMES, PERSONAL, folded, known_words, names_an_ecg
+from ..guessing.units import is_unit
+from ..guessing.vocabulary import LEAD, NAMES, PERSONAL, folded, known_words, names_an_ecg
 from .dialect import SPACES, Dialect
 from .values import Kind, kind_of
 

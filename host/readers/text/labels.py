@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ..vocabulary import LEAD_OFF, folded_name, names_an_ecg
+from ..guessing.vocabulary import LEAD_OFF, folded_name, names_an_ecg
 from .decoding import sample_of
 from .values import parse_number
 

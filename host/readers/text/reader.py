@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TextIO
 
+from ..guessing.vocabulary import names_an_ecg
 from ..limits import check_value_count
 from ..problems import UnreadableError
 from ..table import Column, Table
-from ..vocabulary import names_an_ecg
 from .decoding import blocks_of
 from .dialect import Dialect, detect_dialect
 from .header import column_headings

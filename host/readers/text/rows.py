@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...recording import Floats
+from ..guessing.vocabulary import LEAD_OFF, folded
 from ..limits import check_value_count
 from ..problems import UnreadableError
-from ..vocabulary import LEAD_OFF, folded
 from .layout import is_comment
 from .stamps import StampParser
 from .values import STAMP_CHARACTERS, Kind, kind_of, parse_number

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..vocabulary import LEAD_II, folded_name, names_an_ecg
+from ..guessing.vocabulary import LEAD_II, folded_name, names_an_ecg
 from .decoding import sample_of
 from .values import Kind, kind_of
 

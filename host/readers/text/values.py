@@ -3,7 +3,7 @@
 import re
 from enum import Enum, auto
 
-from ..vocabulary import MISSING
+from ..guessing.vocabulary import MISSING
 
 TIME_OF_DAY = re.compile(r"(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:[.,:](\d{1,9}))?(?![\d:])")
 STAMP_CHARACTERS = 48

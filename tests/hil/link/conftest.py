@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from beatforest.hil.boards import get_board
-from beatforest.hil.build import build_firmware, missing_build_tools
+from beatforest.hil.building.build import build_firmware, missing_build_tools
 from beatforest.hil.emulators import missing_emulator_tools, run_emulator
 from beatforest.host.model import Model, save_model
 from beatforest.host.pipeline.forest import Tree

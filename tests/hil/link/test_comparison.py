@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from beatforest.codegen.export import export_library
-from beatforest.hil.build import build_from_library
-from beatforest.hil.comparison import compare_beats
-from beatforest.hil.junit import junit_xml
-from beatforest.hil.results import RecordResult
-from beatforest.host.pipeline.stream import Beat
+from beatforest.hil.building.build import build_from_library
+from beatforest.hil.checking.comparison import compare_beats
+from beatforest.hil.checking.junit import junit_xml
+from beatforest.hil.checking.results import RecordResult
+from beatforest.host.stream import Beat
 
 BEATS = [Beat(100 * n, "N", 100, 100, (256, 256), (18, 0, 0, 0)) for n in range(1, 9)]
 SIGNAL = np.arange(1000, dtype=np.int16)

@@ -13,13 +13,13 @@ import psutil
 import pytest
 import serial
 
-from beatforest.hil.device import connect
-from beatforest.hil.link import identify
-from beatforest.hil.messages import LinkError
-from beatforest.hil.targets import Target
+from beatforest.hil.checking.device import connect
+from beatforest.hil.link.connection import identify
+from beatforest.hil.link.messages import LinkError
+from beatforest.hil.link.targets import Target
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import Model
-from beatforest.host.pipeline.stream import Stream
+from beatforest.host.stream import Stream
 
 termios = pytest.importorskip("termios", reason="the fault injector needs pseudo-terminals")
 

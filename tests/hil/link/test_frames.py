@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from beatforest.hil.frames import MAX_PAYLOAD_BYTES, FrameReader, encode_frame
-from beatforest.hil.messages import LinkError, PackedSamples, decode_reply
+from beatforest.hil.link.frames import MAX_PAYLOAD_BYTES, FrameReader, encode_frame
+from beatforest.hil.link.messages import LinkError, PackedSamples, decode_reply
 
 awkward_bytes = st.lists(st.sampled_from(b"\xc0\xdb\xdc\xdd\x00\x80") | st.integers(0, 255))
 payloads = awkward_bytes.filter(len).map(bytes)

@@ -14,12 +14,12 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from beatforest.codegen.export import export_library
 from beatforest.hil.boards import get_board
-from beatforest.hil.build import build_from_library
-from beatforest.hil.harness import run_hil
-from beatforest.hil.junit import junit_xml
-from beatforest.hil.results import RecordResult
-from beatforest.hil.targets import find_live_port, open_target
-from beatforest.host.datasets import find_records
+from beatforest.hil.building.build import build_from_library
+from beatforest.hil.checking.harness import run_hil
+from beatforest.hil.checking.junit import junit_xml
+from beatforest.hil.checking.results import RecordResult
+from beatforest.hil.link.targets import find_live_port, open_target
+from beatforest.host.data.datasets import find_records
 from beatforest.host.errors import BeatforestError
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 from rich.console import Console
 
-from beatforest.cli.monitor_view import MonitorView, draw_trace
+from beatforest.cli.views.monitor import MonitorView, draw_trace
 from beatforest.hil.emulators import AnalogInput
-from beatforest.hil.link import open_link
-from beatforest.hil.live import Update, sample_live
-from beatforest.hil.live_recording import saving_to
-from beatforest.hil.messages import LinkError
+from beatforest.hil.link.connection import open_link
+from beatforest.hil.link.messages import LinkError
+from beatforest.hil.live.feeds import Update, sample_live
+from beatforest.hil.live.saving import saving_to
 from beatforest.host.errors import BeatforestError
 from beatforest.host.pipeline.signal_check import SignalStatus
-from beatforest.host.pipeline.stream import Beat, Stream
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Beat, Stream
 
 RATE_HZ = 150
 LEAD_OFF = slice(10 * RATE_HZ, 12 * RATE_HZ)

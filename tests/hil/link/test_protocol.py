@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 import serial
 
-from beatforest.hil.device import connect
-from beatforest.hil.frames import FrameReader, encode_frame
-from beatforest.hil.link import open_link
-from beatforest.hil.messages import Request, encode_request
-from beatforest.hil.targets import Target
-from beatforest.hil.transfer import Transfer
+from beatforest.hil.checking.device import connect
+from beatforest.hil.link.connection import open_link
+from beatforest.hil.link.frames import FrameReader, encode_frame
+from beatforest.hil.link.messages import Request, encode_request
+from beatforest.hil.link.targets import Target
+from beatforest.hil.link.transfer import Transfer
 from beatforest.host.model import Model
-from beatforest.host.pipeline.features import FEATURES
-from beatforest.host.pipeline.stream import Stream
+from beatforest.host.pipeline.features.registry import FEATURES
+from beatforest.host.stream import Stream
 
 START = "02 01 0000 00 01"
 

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 from beatforest.codegen.export import export_library
-from beatforest.hil.build import build_firmware, build_from_library, stack_reserve_bytes
-from beatforest.hil.device import connect
+from beatforest.hil.building.build import build_firmware, build_from_library, stack_reserve_bytes
+from beatforest.hil.checking.device import connect
 from beatforest.hil.emulators import AnalogInput, run_emulator
-from beatforest.hil.link import identify, open_link
-from beatforest.hil.live import sample_live
-from beatforest.hil.targets import Target, open_target
+from beatforest.hil.link.connection import identify, open_link
+from beatforest.hil.link.targets import Target, open_target
+from beatforest.hil.live.feeds import sample_live
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree
-from beatforest.host.pipeline.stream import Stream
 from beatforest.host.simulator import simulate
+from beatforest.host.stream import Stream
 
 
 @pytest.fixture(scope="module")

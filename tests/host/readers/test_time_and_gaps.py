@@ -86,8 +86,8 @@ def test_millisecond_stamps_at_high_rates_show_no_gaps(rate_hz, table, truth):
 
 @pytest.mark.parametrize("kind", ["rounded milliseconds", "16-bit timer", "midnight"])
 def test_stamps_fitted_in_chunks_give_the_same_gaps(kind, table, truth, monkeypatch):
-    monkeypatch.setattr("beatforest.host.readers.clock.CHUNK_SAMPLES", 500)
-    monkeypatch.setattr("beatforest.host.readers.clock._OVERLAP_ROWS", 100)
+    monkeypatch.setattr("beatforest.host.readers.guessing.clock.CHUNK_SAMPLES", 500)
+    monkeypatch.setattr("beatforest.host.readers.guessing.clock._OVERLAP_ROWS", 100)
 
     def row(i, t, v):
         return None if 2 <= t < 3 or 7.1 <= t < 7.5 else f"{STAMPS[kind][1](t)};{v:.4f}"

@@ -8,8 +8,8 @@ import pytest
 from sklearn.datasets import make_classification
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
 
-from beatforest.train.studies.bayes import discriminant, naive_bayes
-from beatforest.train.studies.c45 import (
+from beatforest.train.studies.methods.bayes import discriminant, naive_bayes
+from beatforest.train.studies.methods.c45 import (
     Split,
     balanced_samples,
     fit_consolidated_tree,

@@ -2,8 +2,8 @@ import antropy
 import numpy as np
 import pytest
 
-from beatforest.train.studies import entropy
-from beatforest.train.studies.regularity import approximate_entropy, sample_entropy
+from beatforest.train.studies.methods import entropy
+from beatforest.train.studies.methods.regularity import approximate_entropy, sample_entropy
 
 RANDOM = np.random.default_rng(0)
 SIGNALS = np.array(

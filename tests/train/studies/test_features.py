@@ -5,9 +5,9 @@ from scipy import stats
 
 from beatforest.train.studies import chickaramanna2022, kandala2019, li2016, rajesh2017
 from beatforest.train.studies.cache import PROBE_ROWS, measure_cached
-from beatforest.train.studies.denoising import denoise
-from beatforest.train.studies.modes import iceemd
-from beatforest.train.studies.packets import short_wavelet_packets, wavelet_packets
+from beatforest.train.studies.methods.denoising import denoise
+from beatforest.train.studies.methods.modes import iceemd
+from beatforest.train.studies.methods.packets import short_wavelet_packets, wavelet_packets
 
 NOISE = np.random.default_rng(0).normal(size=(8, 300))
 

@@ -3,7 +3,7 @@ import pytest
 from PyEMD import EMD
 
 from beatforest.host.simulator import simulate
-from beatforest.train.studies.modes import eemd, emd, iceemd, white_noise
+from beatforest.train.studies.methods.modes import eemd, emd, iceemd, white_noise
 
 
 def pyemd_modes(signal, count):

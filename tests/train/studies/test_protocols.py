@@ -5,7 +5,7 @@ import wfdb
 from beatforest.host.errors import BeatforestError
 from beatforest.train import studies
 from beatforest.train.studies import Settings, chickaramanna2022, rajesh2017, run_study
-from beatforest.train.studies.beats import Beats, Window, measure_beats, read_beats
+from beatforest.train.studies.annotated_beats import Beats, Window, measure_beats, read_beats
 from beatforest.train.studies.scoring import ds2_results
 
 

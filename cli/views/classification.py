@@ -1,0 +1,85 @@
+"""What `classify` concluded about a file, and what it found there, for the terminal."""
+
+from collections.abc import Sequence
+
+from ...host.episodes import RecordingRhythm
+from ...host.pipeline.rhythm import RHYTHM_NAMES
+from ...host.recording import Gap, Recording
+from ...host.results.summary import Ectopy, Summary
+from .console import out
+
+_LISTED_GAPS = 3
+_LISTED_EPISODES = 3
+
+
+def print_summary(recording: Recording, summary: Summary, rhythm: RecordingRhythm | None) -> None:
+    counts = ", ".join(f"{count:,} {label}" for label, count in summary.counts.items())
+    lines = {
+        "Signal": recording.lead,
+        "Rate": f"{recording.rate_hz:g} Hz, from {recording.rate_source}",
+        "Unit": recording.unit or "unknown, such as ADC counts; scaled by the size of the beats",
+        "Duration": _duration(recording.duration_s),
+        "Gaps": _gaps(recording.gaps),
+        "Beats": f"{summary.beats:,}: {counts}",
+        "Heart rate": _heart_rate(summary),
+        **{f"Ectopic {label}": _ectopy(ectopy) for label, ectopy in summary.ectopy.items()},
+        "Unreadable": f"{_duration(summary.unreadable_s)} ({summary.unreadable_percent:.1f}%)",
+        "Rhythm": describe_rhythm(rhythm) if rhythm else "too short to tell",
+    }
+    if rhythm and len(rhythm.episodes) > 1 and rhythm.seconds["A"]:
+        lines["AF episodes"] = _fibrillation(rhythm)
+    out.print(str(recording.path), style="bold")
+    for key, text in lines.items():
+        out.print(f"  {key:<12}{text}")
+
+
+def describe_rhythm(rhythm: RecordingRhythm) -> str:
+    seconds = rhythm.seconds
+    if len(seconds) == 1:
+        return RHYTHM_NAMES[rhythm.label]
+    return ", ".join(
+        f"{RHYTHM_NAMES[label]} {100 * lasting / seconds.total():.1f}%"
+        for label, lasting in seconds.most_common()
+    )
+
+
+def _fibrillation(rhythm: RecordingRhythm) -> str:
+    episodes = [episode for episode in rhythm.episodes if episode.label == "A"]
+    episodes.sort(key=lambda episode: episode.start_s - episode.end_s)
+    longest = (
+        f"{_duration(episode.end_s - episode.start_s)} from {_duration(episode.start_s)}"
+        for episode in episodes[:_LISTED_EPISODES]
+    )
+    return f"{len(episodes):,}; longest: {', '.join(longest)}"
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    hours, minutes = divmod(round(seconds) // 60, 60)
+    return f"{hours} h " * bool(hours) + f"{minutes} min {round(seconds) % 60} s"
+
+
+def _gaps(gaps: Sequence[Gap]) -> str:
+    if not gaps:
+        return "none"
+    spans = [f"{gap.start_s:.2f} to {gap.end_s:.2f} s" for gap in gaps[:_LISTED_GAPS]]
+    total = _duration(sum(gap.end_s - gap.start_s for gap in gaps))
+    return f"{len(gaps):,}, {total} in all: {', '.join(spans)}" + ", ..." * (len(gaps) > len(spans))
+
+
+def _heart_rate(summary: Summary) -> str:
+    if summary.mean_heart_rate_bpm is None:
+        return "unknown"
+    return (
+        f"{summary.mean_heart_rate_bpm:.0f} bpm, from {summary.lowest_heart_rate_bpm:.0f} "
+        f"to {summary.highest_heart_rate_bpm:.0f}"
+    )
+
+
+def _ectopy(ectopy: Ectopy) -> str:
+    longest = f" (longest {ectopy.longest_run} beats)" if ectopy.runs else ""
+    return (
+        f"burden {ectopy.burden_percent:.1f}%; singles {ectopy.singles:,}, "
+        f"couplets {ectopy.couplets:,}, runs {ectopy.runs:,}{longest}"
+    )

@@ -1,0 +1,48 @@
+#include "bf_shape.h"
+
+#include "bf_features.h"
+
+#ifdef BF_USES_SHAPE
+
+void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
+                          int16_t *slopes)
+{
+    int at = first_index - 3;
+    for (const int16_t *end = slopes + count; slopes < end; at++) {
+        const uint16_t *x = bf_history_span(history, at);
+        int32_t slope = gain * ((int32_t)x[7] + x[6] + x[5] - x[2] - x[1] - x[0]);
+        *slopes++ = (int16_t)(slope < INT16_MIN || slope > INT16_MAX ? bf_saturate(slope) : slope);
+    }
+}
+
+int32_t bf_shape_difference(const int16_t *slopes, const int16_t *mean, int points, int32_t enough)
+{
+    int32_t difference = 0;
+    for (int i = 0; i < points && difference < enough; i++) {
+        difference += bf_abs((int32_t)slopes[2 * i] - mean[i]);
+    }
+    return difference;
+}
+
+int16_t bf_shape_distance_q8(const int16_t *slopes, const int16_t *mean, int points)
+{
+    int32_t difference = 0;
+    int32_t sizes = 0;
+    while (points--) {
+        int32_t slope = slopes[2 * points];
+        difference += bf_abs(slope - mean[points]);
+        sizes += bf_abs(slope);
+        sizes += bf_abs(mean[points]);
+    }
+    return bf_ratio_q8(difference, sizes);
+}
+
+void bf_shape_blend(const int16_t *slopes, int16_t *mean, int points, int shift)
+{
+    int32_t half = 1 << shift >> 1;
+    for (int i = 0; i < points; i++) {
+        mean[i] = (int16_t)(mean[i] + (((int32_t)slopes[2 * i] - mean[i] + half) >> shift));
+    }
+}
+
+#endif

@@ -1,0 +1,226 @@
+"""Builds firmware with PlatformIO, in a copy of the project that is cached by its content."""
+
+import hashlib
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from filelock import FileLock
+
+from ...codegen.library import library_files
+from ...codegen.sizes import check_backend_serves
+from ...firmware import PROJECT_DIR
+from ...firmware.flashing.arduino_core import find_arduino_core
+from ...host.errors import BeatforestError
+from ...host.model import Model
+from ...host.progress import Progress, silent
+from ...host.storage import cache_dir, replacing
+from ..boards import Board
+from .images import measure_elf
+from .platformio import run_platformio
+
+_PROJECT_FOLDERS = ("platform", "flashing", "ports")
+_OVERFLOW = re.compile(r"region .(FLASH|RAM). overflowed by (\d+)")
+_TOO_LARGE = re.compile(r"program size \((\d+) bytes\) is greater")
+
+
+@dataclass(frozen=True)
+class Firmware:
+    board: Board
+    project_dir: Path  # a whole PlatformIO project
+    image: Path
+    elf: Path
+    flash_bytes: int
+    ram_bytes: int  # static data; the stack comes on top
+
+    @property
+    def library_dir(self) -> Path:
+        return self.project_dir / "library"
+
+    @property
+    def log(self) -> Path:
+        return self.project_dir / "build.log"
+
+    def save_image(self, path: Path) -> Path:
+        """Copy the image out of the cache, in the format that the name's ending asks for."""
+        source = self.image
+        if self.board.target != "native":
+            if path.suffix.lower() not in (".hex", ".bin", ".elf"):
+                raise BeatforestError(f"{path} names no format. End it in .hex, .bin or .elf.")
+            source = self.elf.with_suffix(path.suffix.lower())
+        with replacing(path) as scratch:
+            shutil.copy(source, scratch)
+        return path
+
+
+def missing_build_tools(board: Board) -> list[str]:
+    missing = [] if shutil.which(board.compiler) else [board.compiler]
+    if _is_avr(board) and find_arduino_core() is None:
+        missing.append("the Arduino AVR core")
+    return missing
+
+
+def stack_reserve_bytes(board: Board, with_rhythm: bool = False) -> int:
+    """The linker cannot know the stack. The tests hold each board's measured peak below this."""
+    if _is_avr(board):
+        return 416 if with_rhythm else 320
+    return 1024
+
+
+def check_can_build(board: Board, model: Model, backend: str) -> None:
+    """Refuse, before compiling, a back end or a forest that the board cannot take."""
+    if board.flash_bytes:
+        check_backend_serves(
+            model,
+            backend,
+            board_name=board.name,
+            flash_bytes=board.flash_bytes,
+            has_double=not _is_avr(board),
+        )
+
+
+def build_firmware(
+    board: Board,
+    model: Model,
+    backend: str = "packed",
+    progress: Progress = silent,
+    *,
+    rhythm_model: Model | None = None,
+) -> Firmware:
+    """The serial application for this board and model."""
+    check_can_build(board, model, backend)
+    if rhythm_model:
+        check_can_build(board, rhythm_model, backend)
+    texts = library_files(model, backend, with_hil=True, rhythm_model=rhythm_model)
+    library = {f"library/{path}": text.encode() for path, text in texts.items()}
+    return _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress)
+
+
+def build_from_library(
+    board: Board, library_dir: Path, app_dir: Path | None = None, progress: Progress = silent
+) -> Firmware:
+    """Build an exported library as it is on disk, with the serial application or another one."""
+    if not (library_dir / "src" / "beatforest.h").is_file():
+        raise BeatforestError(f"{library_dir} holds no library. Write one with beatforest export.")
+    app = _read_folder(app_dir or PROJECT_DIR / "app", "app")
+    app.setdefault("app/app.h", (PROJECT_DIR / "app" / "app.h").read_bytes())
+    return _build(board, _read_folder(library_dir, "library") | app, progress)
+
+
+def _is_avr(board: Board) -> bool:
+    return board.compiler.startswith("avr-")
+
+
+def _read_folder(folder: Path, name: str) -> dict[str, bytes]:
+    return {
+        f"{name}/{path.relative_to(folder).as_posix()}": path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file() and path.parent.name != "__pycache__"
+    }
+
+
+def _build(board: Board, sources: Mapping[str, bytes], progress: Progress) -> Firmware:
+    if missing := missing_build_tools(board):
+        raise BeatforestError(
+            f"building for {board.name} needs {' and '.join(missing)}. "
+            "Run beatforest doctor to see how to install that."
+        )
+    files = {"platformio.ini": (PROJECT_DIR / "platformio.ini").read_bytes(), **sources}
+    for name in _PROJECT_FOLDERS:
+        files |= _read_folder(PROJECT_DIR / name, name)
+    project_dir = cache_dir() / "firmware" / f"{board.name}-{_digest(board, files)}"
+    if "$" in str(project_dir):
+        raise BeatforestError(
+            f"PlatformIO cannot build in {project_dir.parent}, as it reads $ as a variable. "
+            "Set BEATFOREST_CACHE to another folder."
+        )
+    build_dir = project_dir / ".pio" / "build" / board.name
+    finished = build_dir / "finished"
+    try:
+        project_dir.parent.mkdir(parents=True, exist_ok=True)
+        with project_lock(project_dir):
+            if not (finished.exists() and _holds(project_dir, files)):
+                progress(f"Building the firmware for {board.name}", 0, 0)
+                _write_project(project_dir, files)
+                _compile(board, project_dir)
+                finished.touch()
+            return _describe(board, project_dir, build_dir)
+    except OSError as error:
+        raise BeatforestError(
+            f"cannot build in {project_dir.parent}: {error.strerror or error}. Free some space, "
+            "or set BEATFOREST_CACHE to another folder."
+        ) from error
+
+
+def project_lock(project_dir: Path) -> FileLock:
+    """Held while PlatformIO runs in a cached project."""
+    return FileLock(project_dir.with_suffix(".lock"))
+
+
+def _digest(board: Board, files: Mapping[str, bytes]) -> str:
+    compiler = Path(shutil.which(board.compiler) or board.compiler).resolve()
+    core = find_arduino_core() if _is_avr(board) else None
+    tools = (compiler, compiler.stat().st_mtime_ns, core, version("platformio"))
+    return hashlib.sha256(repr((tools, sorted(files.items()))).encode()).hexdigest()[:16]
+
+
+def _holds(project_dir: Path, files: Mapping[str, bytes]) -> bool:
+    """False if someone has edited the copy, whose path the commands print."""
+    copies = {project_dir / name: content for name, content in files.items()}
+    return all(path.is_file() and path.read_bytes() == content for path, content in copies.items())
+
+
+def _write_project(project_dir: Path, files: Mapping[str, bytes]) -> None:
+    shutil.rmtree(project_dir, ignore_errors=True)
+    for name, content in files.items():
+        path = project_dir / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+
+def _compile(board: Board, project_dir: Path) -> None:
+    result = run_platformio(project_dir, ["-e", board.name])
+    log = project_dir / "build.log"
+    log.write_text(result.stdout, encoding="utf-8")
+    if result.returncode == 0:
+        return
+    if overflow := _OVERFLOW.search(result.stdout):
+        if overflow[1] == "RAM":
+            _check_fit(board, project_dir, 0, board.ram_bytes + int(overflow[2]))
+        _check_fit(board, project_dir, board.flash_bytes + int(overflow[2]), 0)
+    if size := _TOO_LARGE.search(result.stdout):
+        _check_fit(board, project_dir, int(size[1]), 0)
+    errors = re.findall(r".*(?:error:|undefined reference).*", result.stdout, re.IGNORECASE)
+    cause = errors[0].strip() if errors else f"PlatformIO ended with status {result.returncode}"
+    raise BeatforestError(f"the build for {board.name} failed: {cause}. See {log}")
+
+
+def _describe(board: Board, project_dir: Path, build_dir: Path) -> Firmware:
+    if board.target == "native":
+        image = elf = Path(shutil.which(board.image_name, path=build_dir) or board.image_name)
+    else:
+        image, elf = build_dir / board.image_name, build_dir / "firmware.elf"
+    flash_bytes, ram_bytes = measure_elf(elf)
+    if board.target != "native":
+        _check_fit(board, project_dir, flash_bytes, ram_bytes)
+    return Firmware(board, project_dir, image, elf, flash_bytes, ram_bytes)
+
+
+def _check_fit(board: Board, project_dir: Path, flash_bytes: int, static_ram_bytes: int) -> None:
+    with_rhythm = (project_dir / "library" / "src" / "beatforest_rhythm.h").is_file()
+    for memory, needed, available in (
+        ("flash", flash_bytes, board.flash_bytes),
+        (
+            "RAM with its stack",
+            static_ram_bytes + stack_reserve_bytes(board, with_rhythm),
+            board.ram_bytes,
+        ),
+    ):
+        if needed > available:
+            raise BeatforestError(
+                f"the firmware needs {needed:,} bytes of {memory}, and {board.name} has "
+                f"{available:,}. Use the packed back end, a smaller model or a larger board."
+            )

@@ -1,0 +1,140 @@
+"""A board that holds a known model, and can be tested against it."""
+
+import shlex
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from ...host.errors import BeatforestError
+from ...host.model import Model, load_model
+from ...host.stream import Stream
+from ..boards import BOARDS
+from ..link.connection import Link, open_link
+from ..link.messages import Identity, LinkError, SilentBoardError
+from ..link.targets import Target
+from ..link.transfer import BoardResetError, Transfer
+from .comparison import Run, Tally, compare_beats, compare_rhythms
+from .playback import Outcome, joined, play
+from .results import RecordResult
+
+_MAX_RESTARTS = 2
+
+Advance = Callable[[float], None]
+"""Called with the share of a signal that the board has taken, from 0 to 1."""
+
+
+class Device:
+    def __init__(
+        self,
+        link: Link,
+        target: Target,
+        model: Model,
+        model_option: str = "",
+        rhythm_model: Model | None = None,
+    ) -> None:
+        """`model_option` is how the user named the model, for the advice on flashing it.
+
+        With no `rhythm_model`, rhythm is compared if the board holds the shipped one.
+        """
+        self.link = link
+        self.target = target
+        self.model = model
+        self.rhythm_model = rhythm_model
+        self._model_option = model_option or model.name
+        self.identity = self.greet()
+        if self.identity.rhythm_hash and not rhythm_model:
+            shipped = load_model("rhythm", task="rhythm")
+            self.rhythm_model = shipped if shipped.hash == self.identity.rhythm_hash else None
+
+    def greet(self) -> Identity:
+        """Ask the board who it is, and refuse it if it holds another model."""
+        with self._explaining_silence():
+            identity = self.link.greet()
+        if identity.model_hash != self.model.hash:
+            raise BeatforestError(
+                f"the board holds the model {identity.model_name} ({identity.model_hash}), not "
+                f"{self.model.name} ({self.model.hash}). {self._remedy(identity)}"
+            )
+        if self.rhythm_model and identity.rhythm_hash != self.rhythm_model.hash:
+            raise BeatforestError(
+                f"the board's rhythm model is {identity.rhythm_hash or 'missing'}, and should be "
+                f"{self.rhythm_model.hash}. {self._remedy(identity)}"
+            )
+        return identity
+
+    def compare(
+        self, name: str, runs: Iterable[Run], advance: Advance = lambda _: None
+    ) -> RecordResult:
+        """Play a signal into the board and into the host model, and compare all results."""
+        started_at = time.monotonic()
+        runs = joined(runs)
+        host = play(Stream(self.model, self.rhythm_model), runs, bool(self.rhythm_model))
+        with self._explaining_silence():
+            device, resends, restarts = self._play_despite_resets(name, runs, advance)
+        beats = compare_beats(name, runs, self.model, host.beats, device.beats)
+        rhythms = Tally(0)
+        if self.rhythm_model:
+            rhythms = compare_rhythms(name, runs, self.rhythm_model, host.rhythms, device.rhythms)
+        return RecordResult(
+            name=name,
+            duration_s=time.monotonic() - started_at,
+            device_beats=tuple(device.beats),
+            beats=beats.compared,
+            mismatches=beats.mismatches + rhythms.mismatches,
+            first_mismatch=beats.first_mismatch or rhythms.first_mismatch,  # beats cause rhythm
+            rhythms=rhythms.compared,
+            resends=resends,
+            restarts=restarts,
+        )
+
+    def _play_despite_resets(
+        self, name: str, runs: Sequence[Run], advance: Advance
+    ) -> tuple[Outcome, int, int]:
+        """The board's results, with the counts of resends and of restarts."""
+        steps = sum(1 if isinstance(run, int) else len(run) for run in runs) + 1
+        for restarts in range(_MAX_RESTARTS + 1):
+            transfer = Transfer(self.link, self.identity, lambda taken: advance(taken / steps))
+            try:
+                return play(transfer, runs, bool(self.rhythm_model)), transfer.setbacks, restarts
+            except BoardResetError:
+                self.identity = self.greet()  # it may have been flashed, not only reset
+        raise LinkError(
+            f"the board was reset {_MAX_RESTARTS + 1} times during record {name}. "
+            "Check its power supply, its watchdog and its stack."
+        )
+
+    @contextmanager
+    def _explaining_silence(self) -> Iterator[None]:
+        """Advice about cables and baud rates is of no use with an emulator."""
+        try:
+            yield
+        except SilentBoardError as error:
+            if self.target.kind == "serial":
+                raise
+            raise LinkError(
+                f"the emulated firmware ({self.target.kind}) has crashed or does not answer. Check "
+                "that it is for this --board, and hands each byte from its UART to bf_hil_receive."
+            ) from error
+
+    def _remedy(self, identity: Identity) -> str:
+        models = f"--model {shlex.quote(self._model_option)}"
+        if self.rhythm_model:
+            is_shipped = self.rhythm_model.name == "rhythm"
+            models += " --with-rhythm" if is_shipped else " --rhythm-model FILE"
+        if self.target.kind == "serial" and identity.board in BOARDS:
+            return (
+                f"Run: beatforest flash --board {identity.board} {models} "
+                f"--port {shlex.quote(self.target.url)}"
+            )
+        return (
+            "Name its model with --model, or build and flash it again with the library from: "
+            f"beatforest export --with-hil {models} -o DIR"
+        )
+
+
+@contextmanager
+def connect(
+    target: Target, model: Model, model_option: str = "", rhythm_model: Model | None = None
+) -> Iterator[Device]:
+    with open_link(target.url, target.baud) as link:
+        yield Device(link, target, model, model_option, rhythm_model)

@@ -1,0 +1,58 @@
+"""Plays a signal into a pipeline. The host model and the board get the very same calls."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ...host.pipeline.rhythm import STEP_SAMPLES
+from ...host.stream import SAMPLE_INDEX_MODULUS, Beat, Stream
+from ..link.transfer import Transfer
+from .comparison import Run, TimedRhythm
+
+_ASSESS_EVERY_SAMPLES = 3 * STEP_SAMPLES  # half the rhythm's window, so each beat counts twice
+
+
+@dataclass(frozen=True)
+class Outcome:
+    beats: list[Beat]
+    rhythms: list[TimedRhythm]
+
+
+def play(pipeline: Stream | Transfer, runs: Sequence[Run], with_rhythm: bool) -> Outcome:
+    outcome = Outcome([], [])
+    last_sample = -1
+
+    def assess() -> None:
+        if with_rhythm:
+            outcome.rhythms.append((last_sample % SAMPLE_INDEX_MODULUS, pipeline.rhythm()))
+
+    for run in _cut(runs) if with_rhythm else runs:
+        if isinstance(run, int):
+            pipeline.gap(run)
+            last_sample += run
+        else:
+            outcome.beats.extend(pipeline.push(run))
+            last_sample += len(run)
+        assess()
+    outcome.beats.extend(pipeline.flush())
+    assess()
+    return outcome
+
+
+def joined(runs: Iterable[Run]) -> list[Run]:
+    """Join chunks that touch: the line runs empty at the end of each."""
+    whole: list[Run] = []
+    for is_gap, group in groupby(runs, lambda run: isinstance(run, int)):
+        members = list(group)
+        whole += members if is_gap else [np.concatenate(members)]
+    return whole
+
+
+def _cut(runs: Sequence[Run]) -> Iterator[Run]:
+    for run in runs:
+        if isinstance(run, int):
+            yield run
+        else:
+            yield from np.split(run, range(_ASSESS_EVERY_SAMPLES, len(run), _ASSESS_EVERY_SAMPLES))

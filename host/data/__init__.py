@@ -1,0 +1,1 @@
+"""Labelled data: PhysioNet's databases and their download, reference labels, and patients."""

@@ -1,0 +1,40 @@
+"""Which of a user's recordings are of one person: a `record,patient` table in their folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import BeatforestError
+from ..readers import record_name
+from .column_table import read_columns
+
+PATIENT_TABLE = "patients.csv"
+
+
+def stated_patients(recordings: Sequence[Path]) -> dict[Path, str]:
+    """The patient of each recording that has a table beside it. Letter case does not count."""
+    table_paths = {path.with_name(PATIENT_TABLE) for path in recordings}
+    tables = {path.parent: _read_table(path) for path in table_paths if path.is_file()}
+    return {
+        path: _look_up(path, tables[path.parent]) for path in recordings if path.parent in tables
+    }
+
+
+def _read_table(path: Path) -> dict[str, str]:
+    table: dict[str, str] = {}
+    for record, patient in read_columns(path, ("record", "patient")):
+        if not record or not patient:
+            raise BeatforestError(
+                f"{path}: the row {record or patient!r} lacks a cell. Fill it in."
+            )
+        if table.setdefault(record.casefold(), patient.casefold()) != patient.casefold():
+            raise BeatforestError(f"{path} gives {record} two patients. Keep one row for it.")
+    return table
+
+
+def _look_up(path: Path, table: dict[str, str]) -> str:
+    name = record_name(path)
+    if patient := table.get(path.name.casefold()) or table.get(name.casefold()):
+        return patient
+    raise BeatforestError(
+        f"{path.with_name(PATIENT_TABLE)} names no patient for {name}. Add a row for it."
+    )

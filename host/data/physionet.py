@@ -1,0 +1,112 @@
+"""PhysioNet's databases: their published record sets, and where their files are found."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import BeatforestError
+from ..progress import Progress, silent
+from ..storage import cache_dir
+
+# The split of de Chazal, O'Dwyer and Reilly (IEEE TBME 51, 2004).
+DS1 = (
+    "101", "106", "108", "109", "112", "114", "115", "116", "118", "119", "122",
+    "124", "201", "203", "205", "207", "208", "209", "215", "220", "223", "230",
+)  # fmt: skip
+DS2 = (
+    "100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210",
+    "212", "213", "214", "219", "221", "222", "228", "231", "232", "233", "234",
+)  # fmt: skip
+# Every other record of the database; the rest stay unseen by the shipped models.
+SVDB = tuple(map(str, (*range(800, 813, 2), *range(821, 830, 2), *range(841, 894, 2))))
+NOISE_RECORDS = ("bw", "em", "ma")
+
+RECORD_SETS = {"ds1": DS1, "ds2": DS2, "svdb": SVDB}
+CHALLENGE = "challenge-2017"
+CHALLENGE_LABELS = "REFERENCE-v3.csv"
+
+_RECORD_NAMES = {
+    "mitdb": r"[12]\d\d",
+    "svdb": r"8\d\d",
+    "nstdb": r"11[89]e[_\d]\d|" + "|".join(NOISE_RECORDS),
+    CHALLENGE: r"A\d{5}",
+}
+
+
+def parse_record_name(name: str) -> tuple[str, str] | None:
+    """The database and record that "100" or "svdb/800" names, if it has such a form."""
+    prefix, _, record = name.replace("\\", "/").rpartition("/")
+    for database, pattern in _RECORD_NAMES.items():
+        if prefix in ("", database) and re.fullmatch(pattern, record, re.ASCII):
+            return database, record
+    return None
+
+
+def patient_of(record: str) -> str:
+    """Records 201 and 202 are one man, and 118e06 is record 118 with noise added."""
+    return "201" if record == "202" else re.sub(r"^(11[89])e..$", r"\1", record)
+
+
+def database_dir(
+    database: str, records: Sequence[str], data_dir: Path | None = None, progress: Progress = silent
+) -> Path:
+    """A folder that holds all these records: the user's if it does, else the cache, filled."""
+    file_names = _file_names(database, *records)
+    if database == CHALLENGE:
+        file_names.append(CHALLENGE_LABELS)
+    folders = _folders(database, data_dir)
+    if folder := _first_holding(folders, file_names):
+        return folder
+
+    from .download import download
+
+    cache = folders[-1]
+    download(database, [n for n in file_names if not (cache / n).is_file()], cache, progress)
+    return cache
+
+
+def record_headers(
+    database: str, records: Sequence[str], data_dir: Path | None, progress: Progress
+) -> dict[str, Path]:
+    """Each record's header file. Only what the user's folder lacks is downloaded."""
+    places = records_at_hand(database, records, data_dir)
+    if missing := [record for record in records if record not in places]:
+        places |= dict.fromkeys(missing, database_dir(database, missing, data_dir, progress))
+    return {record: places[record] / f"{record}.hea" for record in records}
+
+
+def records_at_hand(
+    database: str, records: Sequence[str], data_dir: Path | None
+) -> dict[str, Path]:
+    """The folder of each record that needs no download."""
+    folders = _folders(database, data_dir)
+    places = {record: _first_holding(folders, _file_names(database, record)) for record in records}
+    return {record: folder for record, folder in places.items() if folder}
+
+
+def _file_names(database: str, *records: str) -> list[str]:
+    suffixes = ("hea", "mat") if database == CHALLENGE else ("hea", "dat", "atr")
+    return [
+        f"{record}.{suffix}"
+        for record in records
+        for suffix in suffixes
+        if suffix != "atr" or record not in NOISE_RECORDS
+    ]
+
+
+def _first_holding(folders: Sequence[Path], file_names: Sequence[str]) -> Path | None:
+    return next((f for f in folders if all((f / name).is_file() for name in file_names)), None)
+
+
+def _folders(database: str, data_dir: Path | None) -> list[Path]:
+    """Where a database may be, in order. The last is in the cache."""
+    cache = cache_dir() / "data" / database
+    named = data_dir or os.environ.get("BEATFOREST_DATA")
+    if not named:
+        return [cache]
+    root = Path(named).expanduser().absolute()
+    if data_dir and not root.is_dir():
+        raise BeatforestError(f"{data_dir} is not a folder. Name the one that holds {database}/.")
+    # The second is what a recursive wget leaves; the third is a database's own folder.
+    return [root / database, root / database / "1.0.0", root, cache]

@@ -1,0 +1,43 @@
+"""The arrays of .npy and .npz files. Pickled objects are never loaded."""
+
+import math
+import zipfile
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy
+
+from ..limits import check_value_count
+from ..problems import UnreadableError
+from ..source import Source
+
+NPY_MAGIC = b"\x93NUMPY"
+
+
+def read_npy(source: Source) -> dict[str, object]:
+    with source.open() as file:
+        return {"": _read_array(file, source.size_bytes)}
+
+
+def read_npz(archive: zipfile.ZipFile) -> dict[str, object]:
+    variables: dict[str, object] = {}
+    for member in archive.infolist():
+        with archive.open(member) as file:
+            variables[member.filename.removesuffix(".npy")] = _read_array(file, member.file_size)
+    return variables
+
+
+def _read_array(file: IO[bytes], size_bytes: int) -> object:
+    """NumPy would set memory aside for whatever the header claims, so check the claim first."""
+    is_first_version = npy.read_magic(file) == (1, 0)
+    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+    shape, _, dtype = read_header(file)
+    if dtype.hasobject:
+        raise UnreadableError(
+            "holds pickled Python objects, which are not safe to load. Save plain arrays."
+        )
+    check_value_count(math.prod(shape))
+    if file.tell() + math.prod(shape) * dtype.itemsize > size_bytes:
+        raise UnreadableError("is truncated: it ends inside an array. Copy it again.")
+    file.seek(0)
+    return np.asarray(npy.read_array(file, allow_pickle=False))

@@ -1,0 +1,147 @@
+"""WFDB records, of one segment or many, read a range at a time."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...recording import Floats
+from ..channel import Channel
+from ..problems import UnreadableError
+
+_BYTES_PER_SAMPLE = {
+    "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
+    "212": 3 / 2, "310": 4 / 3, "311": 4 / 3,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One signal's part of one segment."""
+
+    record: Path
+    signal: int
+    first_frame: int
+    frames: int
+    length_in_header: bool
+
+
+@dataclass(frozen=True)
+class _SignalReader:
+    pieces: tuple[_Piece, ...]
+    samples_per_frame: int
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        import wfdb
+
+        per_frame = self.samples_per_frame
+        first, last = start // per_frame, -(-stop // per_frame)
+        samples = np.full((last - first) * per_frame, np.nan)
+        for piece in self.pieces:
+            low = max(first - piece.first_frame, 0)
+            high = min(last - piece.first_frame, piece.frames)
+            if low < high:
+                part = wfdb.rdrecord(
+                    str(piece.record),
+                    sampfrom=low,
+                    sampto=high if piece.length_in_header else None,
+                    channels=[piece.signal],
+                    smooth_frames=False,
+                ).e_p_signal[0][: (high - low) * per_frame]
+                at = (piece.first_frame + low - first) * per_frame
+                samples[at : at + len(part)] = part
+        return samples[start - first * per_frame : stop - first * per_frame]
+
+
+def find_header(path: Path) -> Path | None:
+    """The .hea file of a record that is named by its name, its header or its signal file."""
+    if path.suffix.lower() in {".hea", ".dat", ".mat"} and path.with_suffix(".hea").is_file():
+        return path.with_suffix(".hea")
+    beside = Path(f"{path}.hea")
+    return beside if not path.is_file() and beside.is_file() else None
+
+
+def record_files(header_path: Path) -> list[Path]:
+    """The header and what its lines name: signal files, or segments and their signal files."""
+
+    def named_in(header: Path) -> list[Path]:
+        lines = header.read_text("latin-1").splitlines() if header.is_file() else []
+        names = [line.split()[0] for line in lines if line.strip() and "#" not in line[:1]]
+        return [header.parent / name for name in names[1:] if len(name) < 200 and "\0" not in name]
+
+    named = named_in(header_path)
+    segments = [Path(f"{path}.hea") for path in named]
+    return [header_path, *named, *segments, *(path for s in segments for path in named_in(s))]
+
+
+def read_wfdb(header_path: Path) -> list[Channel]:
+    record = header_path.absolute().with_suffix("")
+    pieces: dict[tuple[str, str, int, int], list[_Piece]] = {}
+    header = _read_header(record)
+    total_frames = 0
+    for segment, segment_header, frames in _segments(record, header):
+        if segment_header is not None:
+            names = [name or "" for name in segment_header.sig_name]
+            for signal, name in enumerate(names):
+                unit = segment_header.units[signal] or ""
+                per_frame = segment_header.samps_per_frame[signal] or 1
+                pieces.setdefault((name, unit, per_frame, names[:signal].count(name)), []).append(
+                    _Piece(segment, signal, total_frames, frames, bool(segment_header.sig_len))
+                )
+        total_frames += frames
+    return [
+        Channel(
+            name or f"signal {number}",
+            number,
+            unit,
+            float(header.fs) * per_frame,
+            total_frames * per_frame,
+            _SignalReader(tuple(parts), per_frame),
+        )
+        for number, ((name, unit, per_frame, _), parts) in enumerate(pieces.items(), 1)
+    ]
+
+
+def _read_header(record: Path) -> Any:
+    import wfdb
+
+    if not Path(f"{record}.hea").is_file():
+        raise UnreadableError(f"needs {record.name}.hea. Put that file beside it.")
+    return wfdb.rdheader(str(record))
+
+
+def _segments(record: Path, header: Any) -> list[tuple[Path, Any, int]]:
+    """Each segment's path, header (None for a gap) and length in frames."""
+    if not hasattr(header, "seg_name"):
+        return [(record, header, _checked_frames(record, header))] if header.n_sig else []
+    segments: list[tuple[Path, Any, int]] = []
+    for name, frames in zip(header.seg_name, header.seg_len, strict=True):
+        if name == "~":
+            segments.append((record, None, int(frames)))
+        elif frames:  # the layout segment has no length
+            segment = record.with_name(name)
+            segment_header = _read_header(segment)
+            segments.append((segment, segment_header, _checked_frames(segment, segment_header)))
+    return segments
+
+
+def _checked_frames(record: Path, header: Any) -> int:
+    """The segment's length, once it is known that its signal files are all there."""
+    frames = header.sig_len
+    for name in dict.fromkeys(header.file_name):
+        path = record.with_name(name)
+        if not path.is_file():
+            raise UnreadableError(f"needs its signal file {name}. Put that file beside it.")
+        signals = [index for index, file in enumerate(header.file_name) if file == name]
+        sample_bytes = _BYTES_PER_SAMPLE.get(header.fmt[signals[0]])
+        if sample_bytes is None:  # compressed, so its size says nothing
+            continue
+        frame_bytes = sample_bytes * sum(header.samps_per_frame[index] or 1 for index in signals)
+        held = int((path.stat().st_size - (header.byte_offset[signals[0]] or 0)) / frame_bytes)
+        frames = frames or held
+        if held < frames:
+            raise UnreadableError(
+                f"is truncated: {name} holds {max(held, 0)} of {frames} samples. Copy it again."
+            )
+    return int(frames or 0)

@@ -1,0 +1,173 @@
+"""Fits a steady clock, with breaks, to a column of time stamps or counts.
+
+Stamps may be rounded, or repeat for a whole packet, or come late and in bursts. So only the rows
+where the column ticks forward are used, and a jump is a break only if later stamps stay late.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...pipeline.integers import Ints
+from ...recording import CHUNK_SAMPLES, Floats
+from ..problems import UnreadableError
+from ..spacing import NO_BREAKS, Breaks, breaks_at
+
+_CLOCK_PERIODS_S = (3600, 43200, 86400)
+_LEVEL_TICKS = 16  # lateness is judged over this many ticks
+_MIN_TICKS = 3
+_OVERLAP_ROWS = 1 << 14
+_TICKS_A_CHUNK = 1 << 16
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Times are in the column's own unit."""
+
+    step: float  # from one sample to the next
+    step_error: float  # a bound on its relative error
+    breaks: Breaks
+    tick_places: Ints  # on the grid; none if the column is even throughout
+    tick_lateness: Floats  # against the steady clock
+
+
+def fit_clock(stamps: Floats, is_time_of_day: bool) -> Clock | None:
+    """None if the column ticks too seldom to tell a rate."""
+    if even := _even_clock(stamps):
+        return even
+    rows, times, breaks = _ticks_and_breaks(stamps, is_time_of_day)
+    if len(rows) < _MIN_TICKS:
+        return None
+    whole = ~np.isin(rows, [0, *breaks.rows])  # those rows may be in the middle of a tick
+    if whole.sum() >= _MIN_TICKS:
+        rows, times = rows[whole], times[whole]
+    places = breaks.places(rows)
+    centred = places - places.mean()
+    step = float(centred @ times / (centred @ centred))
+    lateness = times - times.mean() - step * centred
+    error = 2 * float(lateness.std()) / (step * float(np.ptp(places)))
+    return Clock(step, error, breaks, places, lateness) if step > 0 else None
+
+
+def _ticks_and_breaks(stamps: Floats, is_time_of_day: bool) -> tuple[Ints, Floats, Breaks]:
+    """Works through overlapping chunks and thins their ticks, so that a day's stamps fit."""
+    found: list[tuple[Ints, Floats, Ints, Ints]] = []
+    time_at_start = 0.0
+    for start in range(0, len(stamps), CHUNK_SAMPLES):
+        first = max(0, start - _OVERLAP_ROWS)
+        times = stamps[first : start + CHUNK_SAMPLES + _OVERLAP_ROWS]
+        if _even_clock(times):
+            rows, breaks = np.arange(len(times)), NO_BREAKS
+        else:
+            times = _without_strays(_unwrapped(_without_strays(times), is_time_of_day, first))
+            rows = _tick_rows(times)
+            breaks = _find_breaks(rows, times[rows] - times[0])
+        times = times - times[start - first] + time_at_start
+        time_at_start = times[min(start - first + CHUNK_SAMPLES, len(times) - 1)]
+        rows = rows[(rows + first) // CHUNK_SAMPLES == start // CHUNK_SAMPLES]
+        rows = rows[:: len(rows) // _TICKS_A_CHUNK + 1]
+        own = (breaks.rows + first) // CHUNK_SAMPLES == start // CHUNK_SAMPLES
+        found.append((rows + first, times[rows], breaks.rows[own] + first, breaks.lost[own]))
+    rows, times, break_rows, lost = map(np.concatenate, zip(*found, strict=True))
+    return rows, times, breaks_at(break_rows, lost.astype(np.float64))
+
+
+def _even_clock(stamps: Floats) -> Clock | None:
+    """The usual case, checked in little memory: no stamp is as much as half a step off."""
+    step = float(stamps[-1] - stamps[0]) / (len(stamps) - 1)
+    worst = 0.0
+    for start in range(0, len(stamps), CHUNK_SAMPLES):
+        chunk = stamps[start : start + CHUNK_SAMPLES] - stamps[0]
+        worst = max(worst, float(np.abs(chunk - step * np.arange(start, start + len(chunk))).max()))
+    if not worst < 0.45 * step:
+        return None
+    error = 2 * worst / (step * len(stamps))
+    return Clock(step, error, NO_BREAKS, np.zeros(0, np.int64), np.zeros(0))
+
+
+def _without_strays(stamps: Floats) -> Floats:
+    """A median of three mends a garbled stamp, and leaves a rising column as it is."""
+    before, after = stamps[:-2], stamps[2:]
+    mended = stamps.copy()
+    np.clip(stamps[1:-1], before, after, out=mended[1:-1], where=before <= after)
+    # A log often begins and ends in the middle of a line.
+    usual = abs(float(np.median(np.diff(mended[:: max(1, len(mended) // 50)]))))
+    if abs(mended[1] - mended[0]) > 4 * usual:
+        mended[0] = 2 * mended[1] - mended[2]
+    if abs(mended[-1] - mended[-2]) > 4 * usual:
+        mended[-1] = 2 * mended[-2] - mended[-3]
+    return mended
+
+
+def _unwrapped(stamps: Floats, is_time_of_day: bool, first_row: int) -> Floats:
+    """Carries on across midnight, and across a counter's overflow."""
+    steps = np.diff(stamps)
+    forward = steps[steps > 0]
+    if not len(forward):
+        return stamps
+    period = _period(stamps, steps, is_time_of_day)
+    wraps = steps < -period / 2
+    is_counter = not is_time_of_day and np.median(forward) == 1
+    if is_counter and wraps.sum() > 2:
+        wraps = steps < 0
+    is_mended = wraps & (is_counter | (np.abs(steps + period) < period / 10))
+    jitter = 3 * np.quantile(forward, 0.99) + 8 * np.median(forward)
+    if (backward := np.flatnonzero((steps < -jitter) & ~is_mended)).size:
+        raise UnreadableError(
+            f"has a time column that goes back after {first_row + backward[0] + 1:,} samples. "
+            "Split the file there, or give --fs to ignore the times."
+        )
+    return stamps + period * np.concatenate(([0], np.cumsum(is_mended)))
+
+
+def _period(stamps: Floats, steps: Floats, is_time_of_day: bool) -> float:
+    fall = float(-steps.min())
+    if is_time_of_day:
+        return min(_CLOCK_PERIODS_S, key=lambda period: abs(period - fall))
+    if np.count_nonzero(steps == -np.ptp(stamps)) > 1:
+        return fall + float(np.median(steps[steps > 0]))
+    return float(2 ** np.round(np.log2(fall))) if fall >= 3 else float(np.ptp(stamps)) * 4
+
+
+def _tick_rows(stamps: Floats) -> Ints:
+    lag = min(len(stamps) // 8 + 1, 4096)
+    rough_step = np.median(stamps[lag::lag] - stamps[:-lag:lag]) / lag
+    advances = np.diff(np.maximum.accumulate(stamps), prepend=-np.inf)
+    return np.flatnonzero(advances > 0.3 * rough_step)
+
+
+def _find_breaks(rows: Ints, times: Floats) -> Breaks:
+    from scipy.ndimage import minimum_filter1d
+
+    if len(rows) < _MIN_TICKS:
+        return NO_BREAKS
+    spans, elapsed = np.diff(rows), np.diff(times)
+    step = float(np.median(elapsed / spans))
+    for _ in range(3):
+        excess = elapsed - step * spans
+        jitter = np.quantile(np.abs(excess), 0.8 if len(excess) > 4 * _LEVEL_TICKS else 0.6)
+        steady = np.abs(excess) <= max(0.6 * step, 3 * jitter)
+        step = float(elapsed[steady].sum() / spans[steady].sum())
+    lateness = times - step * rows
+    soonest_ahead = minimum_filter1d(
+        lateness, _LEVEL_TICKS, mode="nearest", origin=-(_LEVEL_TICKS // 2)
+    )
+    least_rows = 0.6 if np.median(spans) == 1 else 1.6  # a coarse tick may fall a row either way
+    is_break = np.diff(soonest_ahead) > max(least_rows * step, 2.5 * jitter)
+    # The first tick after the start, or after a break, comes early: it began before the rows did.
+    is_first = np.concatenate(([True], is_break[:-1])) & (elapsed < 1.5 * np.median(elapsed))
+    for tick in np.flatnonzero(is_first & is_break):
+        lateness[tick] = lateness[tick + 1]
+    is_break &= ~is_first
+    ticks = np.flatnonzero(is_break) + 1
+    return breaks_at(rows[ticks], _level_changes(lateness, ticks) / step)
+
+
+def _level_changes(lateness: Floats, ticks: Ints) -> Floats:
+    """The mean just after each of the ticks, less the mean just before."""
+    sums = np.concatenate(([0], np.cumsum(lateness)))
+    starts = np.maximum(ticks - _LEVEL_TICKS, np.concatenate(([0], ticks))[:-1])
+    stops = np.minimum(ticks + _LEVEL_TICKS, np.concatenate((ticks, [len(lateness)]))[1:])
+    after = (sums[stops] - sums[ticks]) / (stops - ticks)
+    before = (sums[ticks] - sums[starts]) / (ticks - starts)
+    return np.asarray(after - before)

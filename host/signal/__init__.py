@@ -1,0 +1,1 @@
+"""From a recording to the device's samples: its waveform, mains hum and resampling."""

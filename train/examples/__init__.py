@@ -1,0 +1,1 @@
+"""What a beat model learns from: records, their altered copies, and their measured beats."""

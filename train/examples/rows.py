@@ -1,0 +1,106 @@
+"""The labelled rows that a forest learns from."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...host.pipeline.integers import Ints
+from ...host.pipeline.verdict import Quality
+from ...host.progress import Progress, silent
+from ..recipe import Recipe
+from ..scoring.ec57 import UNPAIRED, match_beats
+from .beat_tables import BeatTable, measure_tables
+from .reference import PAPER_SYMBOLS, V
+from .variants import Variant, with_lead, with_noise
+
+LABELS = "NSVQ"
+FALSE_DETECTION = LABELS.index("Q")
+_NOT_LEARNED = -1
+
+
+@dataclass(frozen=True)
+class Examples:
+    rows: NDArray[np.int16]  # a column for each of the recipe's candidates
+    labels: Ints  # indices into LABELS
+    weights: NDArray[np.float32]
+    patients: NDArray[np.int32]  # indices into patient_names
+    patient_names: tuple[str, ...]
+    warnings: tuple[str, ...] = ()  # about the recordings and their labels
+
+    def of_patients(self, names: Collection[str]) -> NDArray[np.bool_]:
+        return np.array([name in names for name in self.patient_names])[self.patients]
+
+    def where(self, kept: NDArray[np.bool_]) -> "Examples":
+        return Examples(
+            self.rows[kept],
+            self.labels[kept],
+            self.weights[kept],
+            self.patients[kept],
+            self.patient_names,
+        )
+
+    def counts(self) -> dict[str, int]:
+        counts = np.bincount(self.labels, minlength=len(LABELS))
+        return dict(zip(LABELS, counts.tolist(), strict=True))
+
+
+def training_tables(
+    recipe: Recipe, records: Sequence[Variant], progress: Progress = silent
+) -> list[BeatTable]:
+    """The recipe's kinds of beats, in each record and each of its altered copies."""
+    copies = [with_noise(record, noise, progress) for noise in recipe.noise for record in records]
+    for lead in recipe.other_leads:
+        copies += filter(None, (with_lead(record, lead) for record in records))
+    if recipe.made_up_runs:
+        copies += [replace(record, made_up_runs=True) for record in records]
+    return measure_tables([*records, *copies], recipe.beats, recipe.candidates, progress)
+
+
+def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
+    patient_names = tuple(dict.fromkeys(table.variant.source.patient for table in tables))
+    rows, labels, patients = [], [], []
+    for table in tables:
+        table_labels = _labels(table)
+        learned = (table_labels != _NOT_LEARNED) & (table.quality != Quality.UNREADABLE)
+        patient = patient_names.index(table.variant.source.patient)
+        rows.append(table.features[learned])
+        labels.append(table_labels[learned])
+        patients.append(np.full(learned.sum(), patient, np.int32))
+    warnings = tuple(dict.fromkeys(text for table in tables for text in table.warnings))
+    return Examples(
+        np.concatenate(rows),
+        np.concatenate(labels),
+        np.concatenate([_weights(each, recipe) for each in labels]),
+        np.concatenate(patients),
+        patient_names,
+        warnings,
+    )
+
+
+def _weights(labels: Ints, recipe: Recipe) -> NDArray[np.float32]:
+    """Past a count, one record's beats of a class other than N weigh less, so no patient rules."""
+    counts = np.maximum(np.bincount(labels, minlength=len(LABELS)), 1)
+    by_class = np.sqrt(np.minimum((recipe.even_out_beats or np.inf) / counts, 1))
+    by_class[LABELS.index("N")] = recipe.normal_weight
+    return np.asarray(by_class[labels], np.float32)
+
+
+def _labels(table: BeatTable) -> Ints:
+    """N, S and V keep their index. Fusion and unknown beats, and flutter, teach nothing."""
+    if table.true_classes is not None:
+        return np.where(table.true_classes <= V, table.true_classes, _NOT_LEARNED)
+    reference = table.reference
+    samples = reference.on_own_grid(table.positions)
+    true_index, test_index = match_beats(reference, samples, start_s=0)
+    classes = reference.classes(PAPER_SYMBOLS)
+    labels = np.full(len(samples), _NOT_LEARNED)
+
+    paired = (true_index != UNPAIRED) & (test_index != UNPAIRED)
+    labels[test_index[paired]] = np.where(classes <= V, classes, _NOT_LEARNED)[true_index[paired]]
+    # Before the first labelled beat and after the last, a detection may well be a true beat.
+    false = test_index[true_index == UNPAIRED]
+    judged = (samples[false] > reference.samples[0]) & (samples[false] < reference.samples[-1])
+    labels[false[judged]] = FALSE_DETECTION
+    return labels

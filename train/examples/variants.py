@@ -1,0 +1,163 @@
+"""The signals that are trained on and scored: records as they are, noisy, scaled or inverted."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...host.data.datasets import (
+    LabelledRecord,
+    RecordSource,
+    database_dir,
+    find_records,
+    load_record,
+)
+from ...host.errors import BeatforestError, DataUnavailableError
+from ...host.pipeline.integers import INT16_MAX, INT16_MIN
+from ...host.progress import Progress, silent
+from ...host.readers import files_of, read_recording
+from ...host.signal.waveform import measure_waveform
+from .made_up_runs import with_runs
+from .noise import Noise, noise_to_add
+from .reference import Reference, reference_beats
+
+NSTDB = "nstdb"
+NSTDB_CLEAN_RECORDS = ("118", "119")
+NSTDB_LEVELS_DB = {"24": 24, "18": 18, "12": 12, "06": 6, "00": 0, "_6": -6}
+
+
+@dataclass(frozen=True)
+class Library:
+    """Where records are found, and what to assume about files that do not say."""
+
+    data_dir: Path | None = None
+    fs: float | None = None
+    lead: str | None = None
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A record, and what is done to its signal. Cheap to send to another process."""
+
+    source: RecordSource
+    library: Library
+    gain: float = 1.0
+    noise: Noise | None = None
+    nstdb_dir: Path | None = None
+    noise_skip_samples: int = 0
+    made_up_runs: bool = False
+
+
+def find_variants(
+    names: Sequence[str],
+    library: Library,
+    without: Sequence[str] = (),
+    progress: Progress = silent,
+) -> list[Variant]:
+    """The labelled records that `find_records` knows by these names, and the set nstdb."""
+    plain = [name for name in names if name.lower() != NSTDB]
+    sources = find_records(plain, library.data_dir, progress) if plain or not names else []
+    variants = [Variant(source, library) for source in sources]
+    if len(plain) < len(names):
+        named = {source.name for source in sources}
+        variants += [v for v in _nstdb(library, progress) if v.source.name not in named]
+    for name in without:
+        kept = [v for v in variants if name not in _names_of(v.source)]
+        if len(kept) == len(variants):
+            raise BeatforestError(f"cannot leave out {name!r}: none of the records has that name.")
+        variants = kept
+    if not variants:
+        raise BeatforestError("every record is left out. Keep at least one.")
+    for source in (variant.source for variant in variants):
+        if source.path and not source.annotation_path:
+            name = Path(source.name).name
+            raise BeatforestError(
+                f"{source.path} has no reference labels. Put {name}.atr, or {name}.labels.csv "
+                "with the columns time_s,label, beside it."
+            )
+    return variants
+
+
+def input_files(variants: Sequence[Variant]) -> list[Path]:
+    """The files that the records are read from, which no output may replace."""
+    sources = [variant.source for variant in variants]
+    signals = [path for source in sources if source.path for path in files_of(source.path)]
+    return [*signals, *(source.annotation_path for source in sources if source.annotation_path)]
+
+
+def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> Variant:
+    """Each record starts at its own place in the stretch, so that they meet different noise."""
+    if variant.noise:
+        raise BeatforestError(
+            f"{variant.source.name} is noisy already. Add noise to clean records."
+        )
+    return replace(
+        variant,
+        noise=noise,
+        nstdb_dir=database_dir(NSTDB, [noise.record], variant.library.data_dir, progress),
+        noise_skip_samples=zlib.crc32(f"{variant.source.name} {noise.snr_db:g}".encode()),
+    )
+
+
+def with_lead(variant: Variant, lead: str) -> Variant | None:
+    """None if the record lacks the lead. In a user's file it may also be some other sensor."""
+    source, library = variant.source, variant.library
+    if source.path is None:
+        return None
+    try:
+        other = read_recording(source.path, fs=None if source.database else library.fs, lead=lead)
+    except BeatforestError:
+        return None
+    if not source.database:
+        is_new = other.lead != read_recording(source.path, fs=library.fs, lead=library.lead).lead
+        waveform = measure_waveform(other.read, other.sample_count, other.rate_hz)
+        if not (is_new and waveform.looks_like_ecg):
+            return None
+    return replace(variant, library=replace(library, lead=lead))
+
+
+def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
+    """The record, whose `samples` have been altered, and its reference beats."""
+    record = load_record(variant.source, variant.library.fs, variant.library.lead)
+    reference = reference_beats(record.annotations) if record.annotations else None
+    labels = variant.source.annotation_path
+    if reference is None or not reference.symbols:
+        raise BeatforestError(f"{labels} marks no beats. Label each beat as N, S or V.")
+    if reference.samples[-1] > record.recording.sample_count + reference.rate_hz:
+        raise BeatforestError(
+            f"{labels} marks beats after the recording's end. Check that they belong together."
+        )
+    if variant.made_up_runs and not (record.recording.gaps or reference.flutter_spans):
+        samples, reference = with_runs(record.samples, reference, zlib.crc32(record.name.encode()))
+        return replace(record, samples=samples), reference
+    signal = record.samples.astype(np.float64)
+    if variant.noise and variant.nstdb_dir:
+        signal += noise_to_add(
+            record.samples, reference, variant.noise, variant.nstdb_dir, variant.noise_skip_samples
+        )
+    samples = np.clip(np.rint(signal * variant.gain), INT16_MIN, INT16_MAX).astype(np.int16)
+    return replace(record, samples=samples), reference
+
+
+def _names_of(source: RecordSource) -> set[str]:
+    file_names = {source.path.name, str(source.path)} if source.path else set()
+    return {source.name, f"{source.database}/{source.name}", *file_names}
+
+
+def _nstdb(library: Library, progress: Progress) -> list[Variant]:
+    """All twelve noisy records. One that cannot be had is made, as it first was, from `em`."""
+    variants = []
+    for clean in NSTDB_CLEAN_RECORDS:
+        for suffix, snr_db in NSTDB_LEVELS_DB.items():
+            name = f"{clean}e{suffix}"
+            try:
+                (source,) = find_records([f"{NSTDB}/{name}"], library.data_dir, progress)
+                variants.append(Variant(source, library))
+            except DataUnavailableError:
+                (source,) = find_records([f"mitdb/{clean}"], library.data_dir, progress)
+                renamed = Variant(replace(source, name=name, database=NSTDB), library)
+                noisy = with_noise(renamed, Noise("em", snr_db), progress)
+                variants.append(replace(noisy, noise_skip_samples=0))
+    return variants

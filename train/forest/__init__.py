@@ -1,0 +1,1 @@
+"""From rows of features to integer trees: selection, bagging, boosting and flash budgets."""

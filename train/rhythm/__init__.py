@@ -1,0 +1,1 @@
+"""What is special to the rhythm task: its recipe, its training and its scores."""

@@ -1,0 +1,115 @@
+"""A recipe whose task is rhythm, and the labelled recordings that it names."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from ...host.data.column_table import read_columns
+from ...host.data.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
+from ...host.errors import BeatforestError
+from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
+from ...host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
+from ...host.progress import Progress, silent
+from ...host.readers.cells import read_cells
+from ..recipe import MAX_SEED, locate_recipe, model_name
+from ..recipe_file import check_keys, choice, read_toml, texts, whole
+
+CHALLENGE_RECORDINGS = 8528
+CHALLENGE_PARTS = 5
+
+
+@dataclass(frozen=True)
+class RhythmRecipe:
+    """Each field but the name is a key of the file; docs/rhythm.md explains them."""
+
+    name: str
+    challenge_remainders: tuple[int, ...] = ()
+    labels: Path | None = None
+    features: tuple[str, ...] = tuple(RHYTHM_FEATURES)
+    class_weights: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
+    trees: int = 100
+    max_leaves: int = 12
+    features_per_split: int = 4
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class LabelledFile:
+    path: Path
+    label: str
+
+
+def is_rhythm_recipe(name_or_path: str | Path) -> bool:
+    return read_toml(locate_recipe(name_or_path)).get("task") == "rhythm"
+
+
+def load_rhythm_recipe(name_or_path: str | Path = "rhythm") -> RhythmRecipe:
+    path = locate_recipe(name_or_path)
+    document = read_toml(path)
+    try:
+        return _from_document(document, path)
+    except BeatforestError as error:
+        raise BeatforestError(f"{path}: {error}") from None
+
+
+def labelled_files(
+    recipe: RhythmRecipe, data_dir: Path | None = None, progress: Progress = silent
+) -> list[LabelledFile]:
+    """The recipe's recordings. Those of the challenge are downloaded if they are missing."""
+    files = []
+    if recipe.challenge_remainders:
+        numbers = range(1, CHALLENGE_RECORDINGS + 1)
+        names = [f"A{n:05}" for n in numbers if n % CHALLENGE_PARTS in recipe.challenge_remainders]
+        table = database_dir(CHALLENGE, names, data_dir, progress) / CHALLENGE_LABELS
+        labels = {row[0]: row[-1] for row in read_cells(table) if row}
+        files += [_labelled(table, f"{name}.hea", labels.get(name, "")) for name in names]
+    if recipe.labels:
+        if not recipe.labels.is_file():
+            raise BeatforestError(f"there is no table {recipe.labels}. Correct the key 'labels'.")
+        rows = read_columns(recipe.labels, ("file", "label"))
+        files += [_labelled(recipe.labels, name, label) for name, label in rows]
+    if len({file.path.resolve() for file in files}) < len(files):
+        raise BeatforestError(f"{recipe.labels} names a recording twice. List each once.")
+    return files
+
+
+def _labelled(table: Path, name: str, label: str) -> LabelledFile:
+    if label not in RHYTHM_NAMES:
+        raise BeatforestError(f"{table} labels {name} {label!r:.20}. Use N, A, O or ~.")
+    return LabelledFile(table.parent / name, label)
+
+
+def _from_document(document: dict[str, Any], path: Path) -> RhythmRecipe:
+    check_keys(document, ["task", *(key.name for key in fields(RhythmRecipe)[1:])], ("task",))
+    if not (document.get("challenge_remainders") or document.get("labels")):
+        raise BeatforestError("it names no recordings. Give labels or challenge_remainders.")
+    remainders = document.get("challenge_remainders", [])
+    if not isinstance(remainders, list) or not isinstance(document.get("labels", ""), str):
+        raise BeatforestError("challenge_remainders must be a list, and labels a path in quotes.")
+
+    def count(key: str, lowest: int, highest: int) -> int:
+        return whole(document.get(key, getattr(RhythmRecipe, key)), key, lowest, highest)
+
+    features = texts(document.get("features", list(RHYTHM_FEATURES)), "features")
+    return RhythmRecipe(
+        name=model_name(path.stem),
+        challenge_remainders=tuple(
+            whole(value, "a remainder", 0, CHALLENGE_PARTS - 1) for value in remainders
+        ),
+        labels=path.parent / document["labels"] if document.get("labels") else None,
+        features=tuple(choice(name, RHYTHM_FEATURES, "feature") for name in features),
+        class_weights=_class_weights(document.get("class_weights", {})),
+        trees=count("trees", 1, MAX_TREES),
+        max_leaves=count("max_leaves", 2, MAX_LEAVES_PER_TREE),
+        features_per_split=count("features_per_split", 1, MAX_FEATURES),
+        seed=count("seed", 0, MAX_SEED),
+    )
+
+
+def _class_weights(table: object) -> tuple[float, ...]:
+    if not isinstance(table, dict) or not all(
+        type(weight) in (int, float) and 0.01 <= weight <= 100 for weight in table.values()
+    ):
+        raise BeatforestError("class_weights must be a table such as { A = 2 }, from 0.01 to 100.")
+    check_keys(table, list(RHYTHM_NAMES), ())
+    return tuple(float(table.get(label, 1)) for label in RHYTHM_NAMES)

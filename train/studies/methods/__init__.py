@@ -1,0 +1,1 @@
+"""The signal processing and the classifiers that the studies share."""
