@@ -4,9 +4,9 @@ import ast
 import re
 import sys
 import tomllib
-from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -15,10 +15,20 @@ SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 EXTRAS = SETTINGS["project"]["optional-dependencies"]
 RUNTIME = [*SETTINGS["project"]["dependencies"], *EXTRAS["dask"], *EXTRAS["studies"]]
 LOCK_LINES = (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()[1:]
+DISTRIBUTION_OF = {
+    "distributed": "dask",  # its extra
+    "elftools": "pyelftools",
+    "pywt": "PyWavelets",
+    "serial": "pyserial",
+    "sklearn": "scikit-learn",
+    "xgboost": "xgboost-cpu",
+}
+# The plugin's host; and firmware/flashing, as PlatformIO's scripts import it.
+NEED_NO_DECLARATION = {"pytest", "flashing"}
 
 
 def imported_modules(folder):
-    for path in (ROOT / folder).rglob("*.py"):
+    for path in folder.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 yield from (alias.name.partition(".")[0] for alias in node.names)
@@ -26,18 +36,25 @@ def imported_modules(folder):
                 yield node.module.partition(".")[0]
 
 
-def test_every_library_that_the_source_imports_is_declared():
-    declared = {canonicalize_name(Requirement(text).name) for text in RUNTIME}
-    declared |= {"distributed", "pytest"}  # dask's own extra; the plugin's host
-    providers = packages_distributions()
-    folders = SETTINGS["tool"]["setuptools"]["package-dir"].values()
-    undeclared = {
+def undeclared_modules(folder, requirements):
+    """Judged by name alone, so that the answer does not depend on what is installed."""
+    declared = {canonicalize_name(Requirement(text).name) for text in requirements}
+    return {
         module
-        for folder in folders
-        for module in set(imported_modules(folder)) - sys.stdlib_module_names
-        if module in providers and not declared & set(map(canonicalize_name, providers[module]))
+        for module in set(imported_modules(folder)) - sys.stdlib_module_names - NEED_NO_DECLARATION
+        if canonicalize_name(DISTRIBUTION_OF.get(module, module)) not in declared
     }
-    assert undeclared == set()
+
+
+@pytest.mark.parametrize("folder", SETTINGS["tool"]["setuptools"]["package-dir"].values())
+def test_every_library_that_the_source_imports_is_declared(folder):
+    assert undeclared_modules(ROOT / folder, RUNTIME) == set()
+
+
+def test_an_undeclared_import_is_found_whether_or_not_it_is_installed(tmp_path):
+    source = "import os, numpy, sklearn.tree, absent_extra\ndef f():\n    from absent.b import c\n"
+    (tmp_path / "module.py").write_text(source)
+    assert undeclared_modules(tmp_path, ["scikit-learn", "absent-extra>=1"]) == {"numpy", "absent"}
 
 
 def test_the_lock_file_holds_names_and_versions_only():
