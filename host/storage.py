@@ -31,7 +31,7 @@ def replacing(path: Path) -> Iterator[Path]:
     if path.exists() and not path.is_file():
         raise BeatforestError(f"{path} is not a regular file. Name a file to write.")
     target = path.resolve()
-    folder = target.with_name(f".beatforest-{secrets.token_hex(8)}.part")
+    folder = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     scratch = folder / target.name
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..errors import BeatforestError
 from ..pipeline.sampling import SAMPLE_RATE_HZ
 from ..readers import record_name
-from ..readers.cells import parse_number
+from ..readers.cells import parse_numbers
+from ..readers.problems import DamagedError, UnreadableError, explained, library_parsing
 from ..recording import Recording
 from .column_table import has_columns, read_columns
 
@@ -58,21 +59,22 @@ def find_annotations(recording_path: Path) -> Path | None:
 
 def read_annotations(path: Path, recording: Recording) -> Annotations:
     if path.suffix == ".atr":
-        return _read_wfdb(path, recording.rate_hz)
+        with explained(path):
+            return _read_wfdb(path, recording.rate_hz)
     return _read_table(path, recording)
 
 
 def _read_wfdb(path: Path, rate_hz: float) -> Annotations:
     import wfdb
 
-    damaged = BeatforestError(f"{path} is cut short or damaged. Copy or download it again.")
     # wfdb reads a file that lacks its end mark without complaint.
     if not path.read_bytes().endswith(b"\0\0"):
-        raise damaged
-    try:
-        marks = wfdb.rdann(str(path.absolute().with_suffix("")), "atr")
-    except (ValueError, IndexError, KeyError, TypeError) as error:
-        raise damaged from error
+        raise UnreadableError("is cut short or damaged. Copy or download it again.")
+    record = str(path.absolute().with_suffix(""))
+    with library_parsing():
+        marks = wfdb.rdann(record, "atr")
+    if not len(marks.sample) == len(marks.symbol) <= len(marks.aux_note):
+        raise DamagedError("some of its marks are incomplete")
     order = np.argsort(marks.sample, kind="stable")
     samples = np.rint(marks.sample[order] * (rate_hz / (marks.fs or rate_hz)))
     return Annotations(
@@ -88,8 +90,8 @@ def _read_table(path: Path, recording: Recording) -> Annotations:
     # To WFDB, n and f are rare codes of their own; in a table with no capitals they are N and F.
     has_capitals = any(label.isupper() for _, label in rows)
     marks: dict[int, str] = {}
-    for time_text, label in rows:
-        time_s = parse_number(time_text)
+    times_s = parse_numbers([time_text for time_text, _ in rows])
+    for (time_text, label), time_s in zip(rows, times_s, strict=True):
         if time_s is None:
             raise BeatforestError(
                 f"{path}: the time {time_text!r} is not a number. Give seconds, such as 12.345."

@@ -1,5 +1,6 @@
 """Which of a user's recordings are of one person: a `record,patient` table in their folder."""
 
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +12,7 @@ PATIENT_TABLE = "patients.csv"
 
 
 def stated_patients(recordings: Sequence[Path]) -> dict[Path, str]:
-    """The patient of each recording that has a table beside it. Letter case does not count."""
+    """The patient of each recording that has a table beside it."""
     table_paths = {path.with_name(PATIENT_TABLE) for path in recordings}
     tables = {path.parent: _read_table(path) for path in table_paths if path.is_file()}
     return {
@@ -26,15 +27,21 @@ def _read_table(path: Path) -> dict[str, str]:
             raise BeatforestError(
                 f"{path}: the row {record or patient!r} lacks a cell. Fill it in."
             )
-        if table.setdefault(record.casefold(), patient.casefold()) != patient.casefold():
+        if table.setdefault(_key(record), _key(patient)) != _key(patient):
             raise BeatforestError(f"{path} gives {record} two patients. Keep one row for it.")
     return table
 
 
 def _look_up(path: Path, table: dict[str, str]) -> str:
     name = record_name(path)
-    if patient := table.get(path.name.casefold()) or table.get(name.casefold()):
+    if patient := table.get(_key(path.name)) or table.get(_key(name)):
         return patient
     raise BeatforestError(
         f"{path.with_name(PATIENT_TABLE)} names no patient for {name}. Add a row for it."
     )
+
+
+def _key(name: str) -> str:
+    """A name as it is compared: case, spacing and the form of an accent or apostrophe aside."""
+    plain = unicodedata.normalize("NFKC", name).replace("\u2019", "'")
+    return " ".join(plain.casefold().split())

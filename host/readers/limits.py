@@ -15,6 +15,7 @@ MAX_VALUES = 250_000_000  # in a table or in arrays, which are held in memory
 MAX_TEXT_BYTES = 4 << 30
 MAX_LINE_CHARACTERS = 16 << 20
 MAX_PREAMBLE_LINES = 10_000
+MAX_NESTING = 32  # structures, cells or lists within each other
 
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_PACKING_RATIO = 100  # an ECG packs 2 to 20 times
@@ -46,4 +47,11 @@ def check_column_count(count: int) -> None:
     if count > MAX_COLUMNS:
         raise UnreadableError(
             f"has {count:,} columns, past the limit of {MAX_COLUMNS:,}. Keep only the ECG and time."
+        )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise UnreadableError(
+            f"nests its data deeper than the limit of {MAX_NESTING} levels. Save plain arrays."
         )

@@ -1,4 +1,4 @@
-"""Turns whatever goes wrong while reading a file into one line that names it."""
+"""Turns what is wrong with a file into one line that names it. A bug of ours stays a bug."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,24 +21,38 @@ class NoSamplesError(UnreadableError):
         )
 
 
+class DamagedError(UnreadableError):
+    def __init__(self, detail: str) -> None:
+        super().__init__(f"is damaged or truncated ({detail[:100]}). Copy or export it again.")
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
+    """Around all the reading of one file. It catches only what a file or a disk can cause."""
     try:
         with np.errstate(all="ignore"):
             yield
     except UnreadableError as error:
         raise BeatforestError(printable(f"{path} {error}")) from error
-    except (PermissionError, FileNotFoundError) as error:
-        raise BeatforestError(
-            printable(f"cannot open {error.filename}: {error.strerror}. Check the path and rights.")
-        ) from error
+    except OSError as error:
+        cause = f"cannot open {error.filename or path}: {error.strerror or error}"
+        raise BeatforestError(printable(f"{cause}. Check the path and rights.")) from error
     except MemoryError as error:
         raise BeatforestError(printable(f"{path} does not fit in memory. Split it.")) from error
-    except Exception as error:  # the formats' libraries raise every kind of error on bad bytes
-        detail = str(error)[:100] or type(error).__name__
-        raise BeatforestError(
-            printable(f"{path} is damaged or truncated ({detail}). Copy or export it again.")
-        ) from error
+
+
+@contextmanager
+def library_parsing() -> Iterator[None]:
+    """Around a call that hands a file's bytes to a library, which may raise anything on bad ones.
+
+    Keep our own code out of the block, or its bugs will be blamed on the file.
+    """
+    try:
+        yield
+    except (PermissionError, FileNotFoundError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        raise DamagedError(str(error) or type(error).__name__) from error
 
 
 def printable(text: str) -> str:

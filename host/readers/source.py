@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .limits import check_unpacked_size
+from .problems import library_parsing
 
 ZIP_MAGIC = b"PK\x03\x04"
 
@@ -41,15 +42,23 @@ def open_source(path: Path) -> Source:
         return source
     unpacked = io.BytesIO()
     with source.open() as packed, gzip.open(packed) as file:
-        while block := file.read(_BLOCK_BYTES):
+        while block := _next_block(file):
             unpacked.write(block)
             check_unpacked_size(unpacked.tell(), packed.tell())
     return Source(source.path, unpacked.getvalue())
 
 
+def _next_block(file: gzip.GzipFile) -> bytes:
+    with library_parsing():
+        return file.read(_BLOCK_BYTES)
+
+
 @contextmanager
 def open_archive(source: Source) -> Iterator[zipfile.ZipFile]:
     """zipfile reads no more of a member than its stated size, so the statement can be trusted."""
-    with source.open() as file, zipfile.ZipFile(file) as archive:
+    with source.open() as file:
+        with library_parsing():
+            archive = zipfile.ZipFile(file)
         check_unpacked_size(sum(item.file_size for item in archive.infolist()), source.size_bytes)
-        yield archive
+        with archive:
+            yield archive

@@ -125,7 +125,7 @@ def test_a_full_disk_leaves_the_old_output(classify, tmp_path):
 def test_being_killed_while_writing_leaves_the_old_output(classify, tmp_path):
     (tmp_path / "a.csv").write_text("old")
     stall = (
-        "import time, beatforest.host.beat_files as files\n"
+        "import time, beatforest.host.results.beat_files as files\n"
         "files._rows = lambda beats: time.sleep(300)"
     )
     with start_classify(stall, "a.csv") as process:

@@ -9,7 +9,7 @@ from typing import TextIO
 
 from ..channel import Channel
 from ..limits import MAX_LINE_CHARACTERS
-from ..problems import UnreadableError
+from ..problems import DamagedError, UnreadableError
 from ..source import ZIP_MAGIC, Source, open_archive, open_source
 from ..table import Table
 from ..table_channels import channels_of_tables
@@ -85,15 +85,25 @@ def _json_document(text: TextIO) -> object:
     start = text.read(_HEAD_BYTES)
     if not start.lstrip().startswith(("[", "{")):
         return None
+    document = start + text.read()
     try:
-        return json.loads(start + text.read())
+        return _parsed_json(document)
     except json.JSONDecodeError as error:
         if re.search(r": ?\[[-\d]", start.partition("\n")[0]):  # a packet of samples on each line
             with suppress(json.JSONDecodeError):
-                return [json.loads(line) for line in error.doc.splitlines() if line]
-        if error.pos > max(_HEAD_BYTES // 2, len(error.doc.rstrip()) - 32):
+                return [_parsed_json(line) for line in document.splitlines() if line]
+        if error.pos > max(_HEAD_BYTES // 2, len(document.rstrip()) - 32):
             raise UnreadableError("is JSON, but damaged or truncated. Copy it again.") from error
         return None
+
+
+def _parsed_json(text: str) -> object:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError:
+        raise
+    except (ValueError, RecursionError) as error:  # endless digits or brackets
+        raise DamagedError(str(error)) from error
 
 
 def _read_archive(source: Source) -> Sequence[Table]:

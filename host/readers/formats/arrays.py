@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..limits import check_column_count, check_value_count
+from ..limits import check_column_count, check_nesting, check_value_count
+from ..problems import library_parsing
 from ..table import Column, Table
 from ..text.values import parse_number
 
@@ -23,9 +24,9 @@ def tables_from_variables(variables: Mapping[str, object]) -> list[Table]:
             if array.ndim <= 2:
                 signals.append((name, array.T if len(array) < array.shape[-1] else array))
         elif array.size and array.dtype.kind in "iufUS" and len(np.unique(array)) == 1:
-            notes.append(f"{name} = {array.astype(str).flat[0]}")
+            notes.append(f"{name} = {_texts(array)[0]}")
         elif array.dtype.kind in "US":
-            name_lists.append([text.strip() for text in array.astype(str).flat])
+            name_lists.append([text.strip() for text in _texts(array)])
     check_value_count(sum(array.size for _, array in signals))
     by_length: dict[int, list[Column]] = {}
     for name, array in signals:
@@ -33,25 +34,37 @@ def tables_from_variables(variables: Mapping[str, object]) -> list[Table]:
     return [Table(tuple(by_length[n]), tuple(notes)) for n in sorted(by_length, reverse=True)]
 
 
-def _flattened(name: str, value: object) -> Iterator[tuple[str, NDArray[Any]]]:
+def _flattened(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, NDArray[Any]]]:
     """The arrays inside structures, cells and records, under dotted names."""
+    check_nesting(depth)
+    members: Mapping[Any, object] = {}
     if isinstance(value, Mapping):
-        for key, member in value.items():
-            yield from _flattened(f"{name}.{key}" if name else str(key), member)
+        members = value
     elif isinstance(value, list) and value and all(isinstance(row, Mapping) for row in value):
-        yield from _flattened(name, {key: [row.get(key) for row in value] for key in value[0]})
+        members = {key: [row.get(key) for row in value] for key in value[0]}
     elif (array := _as_array(value)).dtype.names:
-        yield from _flattened(name, {field: array[field] for field in array.dtype.names})
+        members = {field: array[field] for field in array.dtype.names}
     elif array.dtype.kind != "O":
         yield name, array
     elif array.ndim and array.size < _MIN_SIGNAL_LENGTH:
-        yield from _flattened(name, dict(enumerate(array.flat, 1)))
+        members = dict(enumerate(array.flat, 1))
+    for key, member in members.items():
+        yield from _flattened(f"{name}.{key}" if name else str(key), member, depth + 1)
+
+
+def _texts(array: NDArray[Any]) -> list[str]:
+    if array.dtype.kind == "S":
+        return [text.decode(errors="replace") for text in array.ravel().tolist()]
+    with library_parsing():  # a code past the end of Unicode
+        return [str(text) for text in array.astype(str).ravel()]
 
 
 def _as_array(value: object) -> NDArray[Any]:
     if isinstance(value, np.ndarray) and value.dtype.kind != "O":
         return value.squeeze()
-    cells = np.array(value, dtype=object).squeeze()
+    with library_parsing():  # arrays in a list may have shapes that NumPy cannot join
+        cells = np.array(value, dtype=object).squeeze()
+    check_nesting(cells.ndim)
     if cells.size >= _MIN_SIGNAL_LENGTH and any(isinstance(cell, str) for cell in cells.flat):
         numbers = np.array([parse_number(str(cell)) for cell in cells.flat], np.float64)
         if np.isfinite(numbers).mean() > 0.5:
@@ -59,17 +72,23 @@ def _as_array(value: object) -> NDArray[Any]:
     if all(isinstance(cell, str) for cell in cells.flat):
         return cells.astype(str)
     if all(cell is None or isinstance(cell, int | float | np.number) for cell in cells.flat):
-        return cells.astype(np.float64)
+        with library_parsing():  # a whole number may be too large for a float
+            return cells.astype(np.float64)
     return cells
 
 
 def _columns(name: str, array: NDArray[Any], name_lists: list[list[str]]) -> list[Column]:
-    if array.dtype.kind in "mM":
-        return [Column(name, (array - array[0]).ravel() / np.timedelta64(1, "s"), is_clock=True)]
+    if is_clock := array.dtype.kind in "mM":
+        array = _seconds_since_first(array)
     if array.ndim == 1:
-        return [Column(name, array)]
+        return [Column(name, array, is_clock=is_clock)]
     count = array.shape[1]
     check_column_count(count)
     numbered = [f"{name} {index + 1}" if name else "" for index in range(count)]
     names = next((n for n in name_lists if len(set(n)) == len(n) == count), numbered)
-    return [Column(names[index], array[:, index]) for index in range(count)]
+    return [Column(names[index], array[:, index], is_clock=is_clock) for index in range(count)]
+
+
+def _seconds_since_first(times: NDArray[Any]) -> NDArray[Any]:
+    with library_parsing():  # months and years have no fixed length
+        return np.asarray((times - times[0]) / np.timedelta64(1, "s"))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...recording import Floats, SampleReader
 from ..channel import Channel
 from ..limits import check_column_count
-from ..problems import NoSamplesError, UnreadableError
+from ..problems import DamagedError, NoSamplesError, UnreadableError
 from ..source import Source
 from ..spacing import SpacedReader, breaks_at
 
@@ -47,6 +47,8 @@ class _Slot:
             data = self.source.read(
                 self.data_offset + at * self.record_bytes, count * self.record_bytes
             )
+            if len(data) < count * self.record_bytes:
+                raise DamagedError("it became shorter while it was read")
             records = np.frombuffer(data, np.uint8).reshape(count, self.record_bytes)
             rows[at - first : at - first + count] = records[:, self.start : self.stop]
         return rows
@@ -79,13 +81,15 @@ def is_edf(head: bytes) -> bool:
 def read_edf(source: Source) -> list[Channel]:
     header = _read_exactly(source, 0, _HEADER_BYTES)
     sample_bytes = 3 if header.startswith(BDF_MAGIC) else 2
-    record_s = float(header[244:252].replace(b",", b"."))
-    signals = _signal_headers(source, int(header[252:256]))
-    edges = np.cumsum([0] + [int(signal["samples"]) * sample_bytes for signal in signals]).tolist()
+    fields = header.decode("latin-1")
+    record_s = _number(fields[244:252], "the length of a data record")
+    signals = _signal_headers(source, _whole_number(fields[252:256], "the number of signals"))
+    edges = np.cumsum([0] + [_samples_per_record(s) * sample_bytes for s in signals]).tolist()
     if record_s <= 0 or edges[-1] <= 0 or edges != sorted(edges):
         raise NoSamplesError
     data_offset = _HEADER_BYTES * (1 + len(signals))
-    records = _record_count(int(header[236:244]), (source.size_bytes - data_offset) // edges[-1])
+    stated_records = _whole_number(fields[236:244], "the number of data records")
+    records = _record_count(stated_records, (source.size_bytes - data_offset) // edges[-1])
     slots = [
         _Slot(source, data_offset, edges[-1], edges[index], edges[index + 1])
         for index in range(len(signals))
@@ -104,10 +108,10 @@ def read_edf(source: Source) -> list[Channel]:
 def _channel(
     number: int, signal: dict[str, str], slot: _Slot, records: int, record_s: float, pauses: Floats
 ) -> Channel:
-    per_record = int(signal["samples"])
+    per_record = _samples_per_record(signal)
     rate_hz = per_record / record_s
     low, high, digital_low, digital_high = (
-        float(signal[field].replace(",", "."))
+        _number(signal[field], f"a limit of signal {number}")
         for field in ("physical_min", "physical_max", "digital_min", "digital_max")
     )
     calibrated = low != high and digital_low != digital_high
@@ -148,11 +152,31 @@ def _record_count(stated: int, held: int) -> int:
 
 def _pauses_s(annotations: _Slot, records: int, record_s: float) -> Floats:
     """The time lost before each record but the first. A record's notes begin with its time."""
-    starts_s = [float(row.tobytes().split(b"\x14")[0]) for row in annotations.read(0, records)]
+    stamps = (row.tobytes().partition(b"\x14")[0] for row in annotations.read(0, records))
+    starts_s = [_number(stamp.decode("latin-1"), "the time of a data record") for stamp in stamps]
     pauses_s = np.diff(starts_s) - record_s
     if (pauses_s < -record_s / 2).any():
         raise UnreadableError("is damaged: its data records are out of order. Export it again.")
     return pauses_s
+
+
+def _samples_per_record(signal: dict[str, str]) -> int:
+    return _whole_number(signal["samples"], "the number of samples in a data record")
+
+
+def _number(field: str, meaning: str) -> float:
+    text = field.replace(",", ".")
+    try:
+        return float(text)
+    except ValueError:
+        raise DamagedError(f"{meaning} is {field.strip()!r:.20}") from None
+
+
+def _whole_number(field: str, meaning: str) -> int:
+    try:
+        return int(field)
+    except ValueError:
+        raise DamagedError(f"{meaning} is {field.strip()!r}") from None
 
 
 def _is_annotations(signal: dict[str, str]) -> bool:

@@ -1,11 +1,12 @@
 """The variables of a MATLAB file: version 4 to 7 through SciPy, 7.3 and other HDF5 through h5py."""
 
+import sys
 from typing import Any
 
 import numpy as np
 
 from ..limits import check_unpacked_size
-from ..problems import UnreadableError
+from ..problems import DamagedError, UnreadableError, library_parsing
 from ..source import Source
 from .matlab_check import HEADER_BYTES, check_mat_file
 
@@ -25,7 +26,7 @@ def read_matlab(source: Source) -> dict[str, object]:
 
     if is_matlab(source.read(0, HEADER_BYTES)):
         check_mat_file(source.read(0, source.size_bytes))
-    with source.open() as file:
+    with source.open() as file, library_parsing():
         variables = loadmat(file, simplify_cells=True)
     if "__function_workspace__" in variables and "None" in variables:
         raise UnreadableError(
@@ -37,24 +38,51 @@ def read_matlab(source: Source) -> dict[str, object]:
 def read_hdf5(source: Source) -> dict[str, object]:
     import h5py
 
-    datasets: dict[str, Any] = {}
+    with source.open() as file:
+        with library_parsing():
+            hdf5 = h5py.File(file)
+        with hdf5:
+            return _hdf5_variables(hdf5, source.size_bytes)
+
+
+def _hdf5_variables(hdf5: Any, file_bytes: int) -> dict[str, object]:
+    items = {"": hdf5}
+    with library_parsing():
+        hdf5.visititems(items.__setitem__)
     variables: dict[str, object] = {}
+    for item in items.values():
+        variables |= _attributes(item)
+    sizes = {name: _stored_bytes(item) for name, item in items.items() if name[:1] != "#"}
+    stored = {name: size for name, size in sizes.items() if size is not None}
+    check_unpacked_size(sum(stored.values()), file_bytes)
+    return variables | {str(name).replace("/", "."): _hdf5_value(items[name]) for name in stored}
 
-    def visit(name: str, item: Any) -> None:
-        variables.update({key: item.attrs[key] for key in item.attrs if "MATLAB" not in key})
-        # Data that lives in other files is never followed.
-        is_stored = isinstance(item, h5py.Dataset) and not (item.external or item.is_virtual)
-        if is_stored and not name.startswith("#") and item.dtype.kind != "O":
-            datasets[name.replace("/", ".")] = item
 
-    with source.open() as file, h5py.File(file) as hdf5:
-        visit("", hdf5)
-        hdf5.visititems(visit)
-        check_unpacked_size(sum(item.nbytes for item in datasets.values()), source.size_bytes)
-        return variables | {name: _hdf5_value(item) for name, item in datasets.items()}
+def _attributes(item: Any) -> dict[str, object]:
+    with library_parsing():
+        keys = list(item.attrs)
+    wanted = [key for key in keys if "MATLAB" not in str(key)]
+    with library_parsing():
+        return {key: item.attrs[key] for key in wanted}
+
+
+def _stored_bytes(item: Any) -> int | None:
+    """None for what is not read: a group, references, and data that lives in other files."""
+    import h5py
+
+    if not isinstance(item, h5py.Dataset):
+        return None
+    with library_parsing():
+        is_elsewhere, dtype, count = item.external or item.is_virtual, item.dtype, item.size
+    return None if is_elsewhere or dtype.kind == "O" else int((count or 0) * dtype.itemsize)
 
 
 def _hdf5_value(dataset: Any) -> object:
-    if dataset.attrs.get("MATLAB_class") in {b"char", "char"}:
-        return ["".join(map(chr, codes)) for codes in np.atleast_2d(dataset[()].T)]
-    return dataset[()]
+    with library_parsing():
+        matlab_class, value = dataset.attrs.get("MATLAB_class"), dataset[()]
+    if not isinstance(matlab_class, str | bytes) or matlab_class not in {b"char", "char"}:
+        return value
+    codes = np.atleast_2d(np.asarray(value).T)
+    if codes.dtype.kind not in "iu" or ((codes < 0) | (codes > sys.maxunicode)).any():
+        raise DamagedError("a text in it has no letters")
+    return ["".join(map(chr, row.ravel())) for row in codes]

@@ -7,8 +7,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Literal
 
-from ..limits import check_unpacked_size
-from ..problems import UnreadableError
+from ..limits import check_nesting, check_unpacked_size
+from ..problems import UnreadableError, library_parsing
 
 HEADER_BYTES = 128
 
@@ -31,7 +31,9 @@ def check_mat_file(data: bytes) -> None:
         if kind == _COMPRESSED:
             inflater, unpacked = zlib.decompressobj(), bytearray()
             for start in range(0, len(body), _BLOCK_BYTES):
-                unpacked += inflater.decompress(body[start : start + _BLOCK_BYTES])
+                block = body[start : start + _BLOCK_BYTES]
+                with library_parsing():
+                    unpacked += inflater.decompress(block)
                 check_unpacked_size(unpacked_bytes + len(unpacked), len(data))
             unpacked_bytes += len(unpacked)
             variables = list(_elements(memoryview(unpacked), order))
@@ -53,7 +55,8 @@ def _elements(data: memoryview, order: ByteOrder) -> Iterator[tuple[int, memoryv
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _check_matrix(body: memoryview, order: ByteOrder) -> None:
+def _check_matrix(body: memoryview, order: ByteOrder, depth: int = 0) -> None:
+    check_nesting(depth)
     parts = list(_elements(body, order))
     if not parts:
         return
@@ -65,6 +68,6 @@ def _check_matrix(body: memoryview, order: ByteOrder) -> None:
         raise UnreadableError(_DAMAGED)
     for kind, part in parts:
         if is_container and kind == _MATRIX:
-            _check_matrix(part, order)
+            _check_matrix(part, order, depth + 1)
         elif kind not in _PLAIN_TYPES:
             raise UnreadableError(_DAMAGED)

@@ -4,11 +4,10 @@ import math
 import zipfile
 from typing import IO
 
-import numpy as np
 from numpy.lib import format as npy
 
 from ..limits import check_value_count
-from ..problems import UnreadableError
+from ..problems import UnreadableError, library_parsing
 from ..source import Source
 
 NPY_MAGIC = b"\x93NUMPY"
@@ -22,16 +21,20 @@ def read_npy(source: Source) -> dict[str, object]:
 def read_npz(archive: zipfile.ZipFile) -> dict[str, object]:
     variables: dict[str, object] = {}
     for member in archive.infolist():
-        with archive.open(member) as file:
+        with library_parsing():
+            file = archive.open(member)
+        with file:
             variables[member.filename.removesuffix(".npy")] = _read_array(file, member.file_size)
     return variables
 
 
 def _read_array(file: IO[bytes], size_bytes: int) -> object:
     """NumPy would set memory aside for whatever the header claims, so check the claim first."""
-    is_first_version = npy.read_magic(file) == (1, 0)
-    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-    shape, _, dtype = read_header(file)
+    with library_parsing():
+        version = npy.read_magic(file)
+    read_header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
+    with library_parsing():
+        shape, _, dtype = read_header(file)
     if dtype.hasobject:
         raise UnreadableError(
             "holds pickled Python objects, which are not safe to load. Save plain arrays."
@@ -39,5 +42,6 @@ def _read_array(file: IO[bytes], size_bytes: int) -> object:
     check_value_count(math.prod(shape))
     if file.tell() + math.prod(shape) * dtype.itemsize > size_bytes:
         raise UnreadableError("is truncated: it ends inside an array. Copy it again.")
-    file.seek(0)
-    return np.asarray(npy.read_array(file, allow_pickle=False))
+    with library_parsing():
+        file.seek(0)
+        return npy.read_array(file, allow_pickle=False)

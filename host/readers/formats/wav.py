@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...recording import Floats
 from ..channel import Channel
-from ..problems import UnreadableError
+from ..problems import DamagedError, UnreadableError, library_parsing
 from ..source import Source
 
 _UNKNOWN_SIZE = 0x7FFF0000  # recorders that write to a pipe leave a size of this or more
@@ -19,8 +19,10 @@ class _TrackReader:
     def __call__(self, start: int, stop: int) -> Floats:
         import soundfile
 
-        with self.source.open() as file:
+        with self.source.open() as file, library_parsing():
             frames: Floats = soundfile.read(file, start=start, stop=stop, always_2d=True)[0]
+        if len(frames) < stop - start or frames.shape[1] <= self.track:
+            raise DamagedError("it holds less sound than it states")
         return frames[:, self.track]
 
 
@@ -32,7 +34,7 @@ def read_wav(source: Source) -> list[Channel]:
     import soundfile
 
     _check_whole(source)
-    with source.open() as file:
+    with source.open() as file, library_parsing():
         info = soundfile.info(file)
     names = ["left", "right"] if info.channels == 2 else []
     return [

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...recording import Floats
 from ..channel import Channel
-from ..problems import UnreadableError
+from ..limits import MAX_SAMPLES
+from ..problems import DamagedError, UnreadableError, library_parsing
 
 _BYTES_PER_SAMPLE = {
     "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
@@ -26,6 +27,19 @@ class _Piece:
     frames: int
     length_in_header: bool
 
+    def read(self, first: int, last: int) -> Floats:
+        """From the segment's frame `first`, at least as far as `last`."""
+        import wfdb
+
+        name, channels = str(self.record), [self.signal]
+        end = last if self.length_in_header else None
+        with library_parsing():
+            record = wfdb.rdrecord(name, first, end, channels, smooth_frames=False)
+        if not record.e_p_signal:
+            raise DamagedError(f"{self.record.name} has no samples")
+        samples: Floats = record.e_p_signal[0]
+        return samples
+
 
 @dataclass(frozen=True)
 class _SignalReader:
@@ -33,8 +47,6 @@ class _SignalReader:
     samples_per_frame: int
 
     def __call__(self, start: int, stop: int) -> Floats:
-        import wfdb
-
         per_frame = self.samples_per_frame
         first, last = start // per_frame, -(-stop // per_frame)
         samples = np.full((last - first) * per_frame, np.nan)
@@ -42,13 +54,7 @@ class _SignalReader:
             low = max(first - piece.first_frame, 0)
             high = min(last - piece.first_frame, piece.frames)
             if low < high:
-                part = wfdb.rdrecord(
-                    str(piece.record),
-                    sampfrom=low,
-                    sampto=high if piece.length_in_header else None,
-                    channels=[piece.signal],
-                    smooth_frames=False,
-                ).e_p_signal[0][: (high - low) * per_frame]
+                part = piece.read(low, high)[: (high - low) * per_frame]
                 at = (piece.first_frame + low - first) * per_frame
                 samples[at : at + len(part)] = part
         return samples[start - first * per_frame : stop - first * per_frame]
@@ -68,7 +74,8 @@ def record_files(header_path: Path) -> list[Path]:
     def named_in(header: Path) -> list[Path]:
         lines = header.read_text("latin-1").splitlines() if header.is_file() else []
         names = [line.split()[0] for line in lines if line.strip() and "#" not in line[:1]]
-        return [header.parent / name for name in names[1:] if len(name) < 200 and "\0" not in name]
+        possible = [name for name in names[1:] if len(name.encode()) < 200 and "\0" not in name]
+        return [header.parent / name for name in possible]
 
     named = named_in(header_path)
     segments = [Path(f"{path}.hea") for path in named]
@@ -90,6 +97,8 @@ def read_wfdb(header_path: Path) -> list[Channel]:
                     _Piece(segment, signal, total_frames, frames, bool(segment_header.sig_len))
                 )
         total_frames += frames
+    if any(total_frames * per_frame > MAX_SAMPLES for _, _, per_frame, _ in pieces):
+        raise UnreadableError(f"is past the limit of {MAX_SAMPLES:,} samples. Split it.")
     return [
         Channel(
             name or f"signal {number}",
@@ -108,7 +117,11 @@ def _read_header(record: Path) -> Any:
 
     if not Path(f"{record}.hea").is_file():
         raise UnreadableError(f"needs {record.name}.hea. Put that file beside it.")
-    return wfdb.rdheader(str(record))
+    with library_parsing():
+        header = wfdb.rdheader(str(record))
+    if not hasattr(header, "seg_name") and header.n_sig and not header.file_name:
+        raise DamagedError(f"{record.name}.hea describes no signal")
+    return header
 
 
 def _segments(record: Path, header: Any) -> list[tuple[Path, Any, int]]:
@@ -120,17 +133,25 @@ def _segments(record: Path, header: Any) -> list[tuple[Path, Any, int]]:
         if name == "~":
             segments.append((record, None, int(frames)))
         elif frames:  # the layout segment has no length
-            segment = record.with_name(name)
+            segment = _beside(record, name)
             segment_header = _read_header(segment)
+            if hasattr(segment_header, "seg_name") or not segment_header.n_sig:
+                raise DamagedError(f"its segment {name} has no signals of its own")
             segments.append((segment, segment_header, _checked_frames(segment, segment_header)))
     return segments
+
+
+def _beside(record: Path, name: str | None) -> Path:
+    if not name or Path(name).name != name:
+        raise DamagedError(f"{record.name}.hea has a line without a file's name")
+    return record.with_name(name)
 
 
 def _checked_frames(record: Path, header: Any) -> int:
     """The segment's length, once it is known that its signal files are all there."""
     frames = header.sig_len
     for name in dict.fromkeys(header.file_name):
-        path = record.with_name(name)
+        path = _beside(record, name)
         if not path.is_file():
             raise UnreadableError(f"needs its signal file {name}. Put that file beside it.")
         signals = [index for index, file in enumerate(header.file_name) if file == name]

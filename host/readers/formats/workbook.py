@@ -3,11 +3,12 @@
 import datetime
 import io
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from ..limits import check_column_count, check_value_count
-from ..problems import NoSamplesError, UnreadableError
+from ..problems import NoSamplesError, UnreadableError, library_parsing
 from ..source import Source, open_archive
 from ..table import Table
 from ..text.reader import read_text_table
@@ -32,14 +33,14 @@ def sheet_texts(source: Source) -> list[str]:
     import openpyxl
 
     with open_archive(source), source.open() as file, warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        with library_parsing():
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         return [_sheet_text(sheet) for sheet in book.worksheets]
 
 
 def _sheet_text(sheet: Any) -> str:
-    sheet.reset_dimensions()  # the stated size is often wrong
     rows: list[list[str]] = []
-    for row in sheet.iter_rows(values_only=True):
+    for row in _rows_of(sheet):
         check_column_count(len(row))
         if len(rows) == _MAX_ROWS:
             raise UnreadableError(f"has more than the limit of {_MAX_ROWS:,} rows. Save it as CSV.")
@@ -47,6 +48,13 @@ def _sheet_text(sheet: Any) -> str:
     width = max(map(len, rows), default=0)
     check_value_count(width * len(rows))
     return "".join("\t".join(row + [""] * (width - len(row))) + "\n" for row in rows)
+
+
+def _rows_of(sheet: Any) -> Iterator[tuple[object, ...]]:
+    """The sheet is parsed as its rows are asked for. The caller's errors do not come in here."""
+    sheet.reset_dimensions()  # the stated size is often wrong
+    with library_parsing():
+        yield from sheet.iter_rows(values_only=True)
 
 
 def _cell_text(cell: object) -> str:

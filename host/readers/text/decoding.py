@@ -76,11 +76,16 @@ def _encoding(head: bytes) -> str | None:
             return encoding
     if not head or len(_CONTROL_BYTES.findall(head)) > 0.03 * len(head):
         return None
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return _code_page(b"\n".join(line for line in head.splitlines() if not line.isascii()))
-    return "utf-8"
+    if _is_utf8(head):
+        return "utf-8"
+    return _code_page(b"\n".join(line for line in head.splitlines() if not line.isascii()))
+
+
+def _is_utf8(head: bytes) -> bool:
+    """A stray byte must not garble every accent. East Asian pages give some valid pairs too."""
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    stray = text.count("\ufffd") - head.count("\ufffd".encode())
+    return not stray or len(re.findall("[\xc0-\u017f]", text)) > 2 * stray
 
 
 def _code_page(lines: bytes) -> str:

@@ -112,6 +112,13 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     return replace(dialect, grouping=_grouping(dialect, text))
 
 
+def plain_numbers(column: Sequence[str]) -> list[str]:
+    """One column's cells in ASCII, with decimal points and no marks between thousands."""
+    text = "\n".join(cell.replace("\n", " ").replace("\t", " ") for cell in column)
+    dialect = Dialect("\t", grouping=_grouping(Dialect("\t"), text))
+    return dialect.normalised(text).split("\n") if column else []
+
+
 def _is_hexadecimal(text: str) -> bool:
     numbers = _BARE_HEXADECIMAL.findall(text)
     lettered = {number for number in numbers if parse_number(number) is None}

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from ..guessing.units import is_unit
 from ..guessing.vocabulary import LEAD, NAMES, PERSONAL, folded, known_words, names_an_ecg
@@ -97,8 +96,11 @@ def _listed_in_json(lines: Sequence[str], width: int) -> list[str] | None:
     for line in lines:
         lists: dict[str, list[str]] = {}
         for key, listed in re.findall(r'"([\w ]{1,20})": ?(\[[^][]*\])', line):
-            with suppress(ValueError):
-                lists[key] = [str(item) for item in json.loads(listed)]
+            try:
+                items = json.loads(listed)
+            except (ValueError, RecursionError):
+                continue
+            lists[key] = [str(item) for item in items]
         sensors = dict(zip(lists.get("label", ()), lists.get("sensor", ()), strict=False))
         for key, names in lists.items():
             if NAMES.fullmatch(key.lower()) and len(names) == width and not names[0].isdigit():

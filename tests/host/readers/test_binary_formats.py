@@ -16,6 +16,8 @@ import wfdb
 
 from beatforest.host import BeatforestError, read_recording
 
+TRIALS = 20
+
 
 @pytest.fixture(params=["held", "read in ranges"])
 def either_way(request, monkeypatch):
@@ -211,3 +213,43 @@ def test_a_truncated_file_says_so(name, kept, truth, tmp_path):
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
     with pytest.raises(BeatforestError, match="truncated"):
         read_recording(path, fs=256)
+
+
+@pytest.mark.parametrize("name", CUT_SHORT)
+def test_any_damage_is_read_or_refused_but_never_a_traceback(name, truth, tmp_path):
+    path = tmp_path / name
+    CUT_SHORT[name](path, truth.sampled(256)[1])
+    path = path.with_suffix(".hea") if name == "a.dat" else path
+    whole, random = path.read_bytes(), np.random.default_rng(0)
+    for _ in range(TRIALS):
+        data = bytearray(whole)
+        for place in random.integers(min(len(data), random.choice([64, 512, 9999])), size=2):
+            data[place] = random.choice([0, 32, 45, 57, 255, random.integers(256)])
+        path.write_bytes(data)
+        try:
+            recording = read_recording(path, fs=256)
+            assert len(recording.signal()) == recording.sample_count
+        except BeatforestError as error:
+            assert str(error).isprintable() and str(tmp_path) in str(error)
+
+
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [
+        ("a.dat", "formats.wfdb_record._checked_frames"),
+        ("a.edf", "formats.edf._channel"),
+        ("a.wav", "formats.wav.Channel"),
+        ("a.npz", "formats.numpy_file.check_value_count"),
+        ("a.mat", "formats.matlab_check._check_matrix"),
+        ("v73.mat", "formats.matlab._hdf5_value"),
+        ("a.xlsx", "formats.workbook._sheet_text"),
+        ("a.json", "formats.arrays._columns"),
+        ("a.csv.gz", "source.check_unpacked_size"),
+        ("a.csv.gz", "table_channels.find_timing"),
+    ],
+)
+def test_a_bug_in_a_reader_is_not_blamed_on_the_file(name, step, truth, tmp_path, monkeypatch):
+    CUT_SHORT[name](tmp_path / name, truth.sampled(256)[1])
+    monkeypatch.setattr(f"beatforest.host.readers.{step}", lambda *_: int("a bug"))
+    with pytest.raises(ValueError, match="a bug"):
+        read_recording(tmp_path / name, fs=256)

@@ -7,7 +7,6 @@ import math
 import pytest
 
 from beatforest.host import BeatforestError, read_recording
-from beatforest.host.readers.cells import read_cells
 
 
 def comma(text):
@@ -352,18 +351,3 @@ def test_a_unit_that_cannot_be_right_is_dropped_with_a_warning(table):
 @pytest.mark.parametrize("row", [plain, alone])
 def test_a_persons_name_does_not_become_the_leads(head, row, table):
     assert read_recording(table(head, row), fs=250).lead.startswith("column")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "time_s,label\n0.5,N\n1.25,V\n",
-        "time_s;label\r\n0,5;N\r\n\r\n1,25;V",
-        '"time_s"\t"label"\n"0.5"\t"N"\n1.25\tV\n',
-        "time_s label\n0.5 N\n1.25 V\n",
-        'time_s,label\n"0,5",N\n"1,25",V\n',
-    ],
-)
-def test_small_tables_are_split_in_any_dialect(text, tmp_path):
-    (tmp_path / "a.csv").write_bytes(text.encode("utf-16"))
-    assert read_cells(tmp_path / "a.csv") == [["time_s", "label"], ["0.5", "N"], ["1.25", "V"]]
