@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 from beatforest.cli.views.console import print_table, show_progress
 from beatforest.cli.views.scores import percent
 from beatforest.host.storage import write_whole
-from beatforest.train.forest.budget import SizedModel, size_curve
+from beatforest.train.beats.budget import size_curve
 from beatforest.train.recipe import load_recipe
+from beatforest.train.results import SizedModel
 from beatforest.train.scoring.scores import ACCURACY, Measure
 
 BUDGETS_BYTES = (128, 256, 512, 1024, 2048, 4096, 8192)

@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from ..codegen.export import export_library
 from ..hil.boards import Board, get_board
@@ -17,10 +18,8 @@ from ..host.errors import BeatforestError, DataUnavailableError
 from ..host.model import Model, load_model, save_model
 from ..host.progress import Progress
 from ..host.storage import replacing
-from ..train.evaluation import Evaluation, Trial, evaluate
-from ..train.examples.variants import Library
-from ..train.recipe import load_recipe
-from ..train.training import train_model
+from ..train import evaluate, load_recipe, train_model
+from ..train.evaluation import Evaluation
 from .outputs import check_output
 from .views.console import warn
 
@@ -50,14 +49,13 @@ def run_chain(
     """Warns of each fallback as it is taken. A named recipe or port is never replaced."""
     model_path = folder / "model.json"
     check_output(model_path, [])
-    recipe = load_recipe(recipe_name or "default")
+    recipe = load_recipe(recipe_name or "default", "beats")
     board = get_board(identify(port).board) if port is not None else _emulated_board()
-    library = Library(data_dir)
 
     sources, trained = find_records([SYNTHETIC]), None
     try:
         sources = find_records([TEST_SET], data_dir, progress)
-        trained = train_model(recipe, library, progress)
+        trained = train_model(recipe, data_dir, progress)
     except DataUnavailableError as error:
         if recipe_name:
             raise
@@ -79,7 +77,10 @@ def run_chain(
 
     # The host's scores are the board's only if the two agreed on every beat.
     kinds = ("reference", "detected") if run.passed and not is_synthetic else ()
-    scores = {kind: evaluate(model, Trial([TEST_SET]), kind, library, progress) for kind in kinds}
+    scores = {
+        kind: cast(Evaluation, evaluate(model, TEST_SET, kind, data_dir, progress))
+        for kind in kinds
+    }
     return Demo(
         model=model,
         is_trained=trained is not None,

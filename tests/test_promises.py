@@ -37,9 +37,20 @@ CALLS = {
     "host.pipeline.resampler:Resampler.push": lambda self, samples: ...,
     "host.pipeline.resampler:Resampler.gap": lambda self, missing_samples: ...,
     "train.recipe:load_recipe": lambda name_or_path="default": ...,
-    "train.training:train_model": lambda recipe: ...,
+    "train.training:train_model": lambda recipe, *, library=None: ...,
+    "train.variants:Library": lambda data_dir=None, fs=None, lead=None: ...,
     "train.evaluation:Trial": lambda records, without=(), gain=1, noise=None: ...,
-    "train.evaluation:evaluate": lambda model, trial, kind="reference": ...,
+    "train.evaluation:evaluate": lambda model, trial, kind="reference", *, library=None: ...,
+    "train:DataOptions": lambda data_dir=None, fs=None, lead=None: ...,
+    "train:Noise": lambda record, snr_db, from_s=0, to_s=1806: ...,
+    "train:Trial": lambda records=None, without=(), gain=1, noise=None: ...,
+    "train:load_recipe": lambda name_or_path="default", task=None: ...,
+    "train:train_model": lambda recipe, data=None: ...,
+    "train:train_within": lambda recipe, max_flash_bytes=None, backend="packed", data=None: ...,
+    "train:evaluate": lambda model, trial=None, kind="reference", data=None: ...,
+    "train:cross_validate": (
+        lambda recipe, trial=None, kinds=("reference",), folds=4, data=None: ...
+    ),
     "codegen.export:export_library": (
         lambda model, directory, backend="packed", *, with_hil=False, rhythm_model=None: ...
     ),
@@ -61,7 +72,11 @@ ATTRIBUTES = {
     "host.episodes:Episode": "start_s end_s label",
     "host.pipeline.rhythm:Rhythm": "label confidence features votes",
     "host.simulator:SimulatedEcg": "samples positions labels",
-    "train.evaluation:Evaluation": "percentages",
+    "train.evaluation:Evaluation": "percentages confusion warnings as_dict",
+    "train.rhythm.evaluation:RhythmScore": "percentages confusion challenge_score as_dict",
+    "train.results:CrossValidation": "folds evaluations as_dict",
+    "train.results:Fold": "left_out model",
+    "train.results:SizedModel": "model flash_bytes warnings as_dict",
     "hil.native_core:NativeStream": "push gap flush rhythm",
 }
 

@@ -1,184 +1,93 @@
-"""Score a model on labelled records: on their reference beats, or on the beats that it detects."""
+"""Score a model, or cross-validate a recipe, for any task."""
 
-import math
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
 
-import numpy as np
-
-from ..host.errors import BeatforestError
 from ..host.model import Model
-from ..host.pipeline.integers import Ints, Samples
-from ..host.pipeline.verdict import decide
 from ..host.progress import Progress, silent
-from .examples.beat_tables import BeatTable, measure_tables
-from .examples.noise import Noise
-from .examples.reference import CLASSES, O
-from .examples.variants import NSTDB, Library, Variant, find_variants, load_variant, with_noise
-from .scoring.ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
-from .scoring.scores import Measure, bootstrap_intervals, percentages
+from .beats.evaluation import Evaluation
+from .data_options import Data, DataOptions, data_options
+from .examples.variants import find_variants, input_files
+from .recipe import training_files
+from .results import CrossValidation, Score
+from .tasks import TASKS, AnyRecipe, call_with_options
+from .trial import DEFAULT_FOLDS, TEST_RECORDS, Trial
 
-# The five-minute rule would leave less than a minute of a shorter recording.
-MIN_DURATION_FOR_LEARNING_PERIOD_S = LEARNING_PERIOD_S + 60
-NAMES_IN_A_NOTE = 6
+__all__ = ["Evaluation", "Trial", "cross_validate", "evaluate", "scored_files"]
 
-
-@dataclass(frozen=True)
-class Trial:
-    """The records to score on, and what is done to their signals first."""
-
-    records: Sequence[str]
-    without: Sequence[str] = ()
-    gain: float = 1.0  # below zero, it inverts
-    noise: Noise | None = None
-
-    def variants(self, library: Library, progress: Progress = silent) -> list[Variant]:
-        if not math.isfinite(self.gain) or self.gain == 0:
-            raise BeatforestError(f"a gain of {self.gain:g} leaves no signal. Try 0.25, 4 or -1.")
-        variants = find_variants(self.records, library, self.without, progress)
-        if self.noise:
-            variants = [with_noise(variant, self.noise, progress) for variant in variants]
-        return [replace(variant, gain=self.gain) for variant in variants]
-
-
-@dataclass(frozen=True)
-class RecordScore:
-    variant: Variant
-    pairs: Pairs
-
-    @property
-    def name(self) -> str:
-        return self.variant.source.name
-
-    @property
-    def database(self) -> str:
-        return self.variant.source.database or "own"
-
-    def samples(self) -> Samples:
-        """The 150 Hz signal that was scored, read again."""
-        return load_variant(self.variant)[0].samples
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """Gross figures: the counts of all records are summed before any ratio is taken."""
-
-    title: str
-    kind: str  # "reference" or "detected"
-    records: tuple[RecordScore, ...]
-    warnings: tuple[str, ...] = ()
-
-    @cached_property
-    def confusion(self) -> Ints:
-        """Rows are the reference's CLASSES, and columns the model's."""
-        total: Ints = np.sum([record.pairs.confusion for record in self.records], axis=0)
-        return total
-
-    @property
-    def beats(self) -> int:
-        """The number of reference beats that were scored."""
-        return int(self.confusion[:O].sum())
-
-    @cached_property
-    def percentages(self) -> dict[Measure, float | None]:
-        return percentages(self.confusion, self.kind)
-
-    @cached_property
-    def intervals(self) -> dict[Measure, tuple[float, float] | None]:
-        return bootstrap_intervals([record.pairs.confusion for record in self.records], self.kind)
-
-    def by_record(self) -> dict[str, "Evaluation"]:
-        return {record.name: replace(self, records=(record,)) for record in self.records}
-
-    def by_database(self) -> dict[str, "Evaluation"]:
-        return {
-            name: replace(self, records=tuple(r for r in self.records if r.database == name))
-            for name in dict.fromkeys(record.database for record in self.records)
-        }
+RecordName = str | os.PathLike[str]
+Records = Trial | RecordName | Sequence[RecordName] | None
 
 
 def evaluate(
     model: Model,
-    trial: Trial,
+    trial: Records = None,
     kind: str = "reference",
-    library: Library | None = None,
+    data: Data = None,
     progress: Progress = silent,
-) -> Evaluation:
-    """Score "reference" beats as the papers do, or "detected" beats by EC57."""
-    variants = trial.variants(library or Library(), progress)
-    tables = measure_tables(variants, [kind], model.features, progress)
-    return Evaluation(
-        f"Model {model.name} ({model.hash})",
-        kind,
-        tuple(score_table(model, table) for table in tables),
-        (*_seen_patients(model, variants), *seen_noise(_noises(model), variants), *caveats(tables)),
-    )
+    *,
+    library: Data = None,
+) -> Score:
+    """Score a model on labelled records: ds2, those named, or a `Trial` that alters them first.
+
+    A model for beats labels the annotated beats as the papers do if `kind` is "reference", and is
+    scored by EC57 on the beats that it finds if it is "detected". A model for rhythm is compared,
+    second by second, with WFDB rhythm annotations; it takes no `kind` and only a trial's records.
+    `data`, `library` and `progress` are as in `train_model`.
+
+    The result has `percentages["f1", "V"]` and the like, `confusion`, `warnings`, and `as_dict()`,
+    which is the command's JSON.
+    """
+    arguments = (model, data_options(data or library), progress)
+    options = _set_options(trial) | {"beats": None if kind == "reference" else kind}
+    return call_with_options(model.task, TASKS[model.task].evaluate, *arguments, **options)
 
 
-def score_table(model: Model, table: BeatTable) -> RecordScore:
-    columns = [table.feature_names.index(name) for name in model.features]
-    class_of_vote = np.array([CLASSES.index(label) for label in model.classes])
-    votes = model.votes(table.features[:, columns].astype(np.int64))
-    classes = class_of_vote[decide(votes, table.quality.astype(np.int64))[0]]
-    reference = table.reference
-    samples = reference.on_own_grid(table.positions)
-    if table.true_classes is not None:
-        pairs = Pairs(samples / reference.rate_hz, table.true_classes, classes)
+def cross_validate(
+    recipe: AnyRecipe,
+    trial: Records = None,
+    kinds: str | Sequence[str] = ("reference",),
+    folds: int | None = DEFAULT_FOLDS,
+    data: Data = None,
+    progress: Progress = silent,
+) -> CrossValidation:
+    """Score a recipe on what it has not seen: each fold is left out of one model's training.
+
+    For beats, patients are dealt into the folds, or have one each if `folds` is None. The records
+    are the recipe's unless `trial` names others, and its gain and noise alter only what is scored.
+    `kinds` are as in `evaluate`. For rhythm, the recipe's recordings are dealt into the folds, and
+    there is no `trial` or `kinds`. `data` and `progress` are as in `train_model`.
+
+    The result has `folds`, each with its `left_out` and `model`; `evaluations`, one for each kind
+    and as `evaluate` returns them; and `as_dict()`, which is the command's JSON.
+    """
+    kinds = (kinds,) if isinstance(kinds, str) else tuple(kinds)
+    arguments = (recipe, data_options(data), progress)
+    options = _set_options(trial) | {"beats": None if kinds == ("reference",) else kinds}
+    validate = partial(TASKS[recipe.task].cross_validate, folds=folds)
+    return call_with_options(recipe.task, validate, *arguments, **options)
+
+
+def scored_files(
+    subject: Model | AnyRecipe, trial: Trial, data: DataOptions, progress: Progress = silent
+) -> list[Path]:
+    """The recordings and labels that scoring reads, which no output may replace."""
+    if trial.records is None and not isinstance(subject, Model):
+        return training_files(subject, data, progress)
+    records = TEST_RECORDS if trial.records is None else trial.records
+    return input_files(find_variants(records, data, trial.without, progress))
+
+
+def _set_options(records: Records) -> dict[str, object]:
+    """The fields of a trial that differ from their defaults."""
+    if isinstance(records, Trial):
+        trial = replace(records, without=tuple(records.without))
+    elif isinstance(records, str | os.PathLike):
+        trial = Trial([os.fspath(records)])
     else:
-        pairs = compare_beats(
-            reference, samples, classes, 0 if _is_short(table) else LEARNING_PERIOD_S
-        )
-    return RecordScore(table.variant, pairs)
-
-
-def caveats(tables: Sequence[BeatTable]) -> list[str]:
-    """Where the scoring of these tables departs from the usual rules."""
-    notes = [text for table in tables for text in table.warnings]
-    if short := [t.variant for t in tables if t.kind == "detected" and _is_short(t)]:
-        notes.append(
-            "records under six minutes are scored from their start, where the detector is still "
-            f"learning, and not from 5:00 as in EC57: {_listed(short)}."
-        )
-    if made := [
-        t.variant for t in tables if t.variant.source.database == NSTDB and t.variant.noise
-    ]:
-        notes.append(f"nstdb records that are not at hand were made from em: {_listed(made)}.")
-    return notes
-
-
-def seen_noise(trained_on: Sequence[Noise], variants: Sequence[Variant]) -> list[str]:
-    """A warning, if the noise in the variants was also added to the training records."""
-    for variant in variants:
-        noise = variant.noise or (Noise("em", 0) if variant.source.database == NSTDB else None)
-        if noise and any(noise.overlaps(other) for other in trained_on):
-            return [f"this stretch of the noise {noise.record} was also trained on."]
-    return []
-
-
-def _noises(model: Model) -> list[Noise]:
-    try:
-        return [Noise(**noise) for noise in model.training.get("noise", ())]
-    except (TypeError, OverflowError, BeatforestError):
-        return []  # a model file may describe its training in any way
-
-
-def _seen_patients(model: Model, variants: Sequence[Variant]) -> list[str]:
-    patients = model.training.get("patients")
-    seen = [v for v in variants if isinstance(patients, list) and v.source.patient in patients]
-    if not seen:
-        return []
-    return [
-        f"the model was trained on the patients of {len(seen)} of {len(variants)} records "
-        f"({_listed(seen)}), where it does better than on someone new."
-    ]
-
-
-def _is_short(table: BeatTable) -> bool:
-    return table.duration_s < MIN_DURATION_FOR_LEARNING_PERIOD_S
-
-
-def _listed(variants: Sequence[Variant]) -> str:
-    names = ", ".join(variant.source.name for variant in variants[:NAMES_IN_A_NOTE])
-    more = len(variants) - NAMES_IN_A_NOTE
-    return f"{names} and {more} more" if more > 0 else names
+        trial = Trial(None if records is None else [os.fspath(name) for name in records])
+    values = {key: getattr(trial, key.name) for key in fields(Trial)}
+    return {key.name: value for key, value in values.items() if value != key.default}

@@ -1,162 +1,64 @@
-"""A recipe: the short TOML file that decides a model."""
+"""Load a recipe, the short TOML file that decides a model, for any task."""
 
 import os
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Literal, overload
 
-from ..host.data.physionet import RECORD_SETS
 from ..host.errors import BeatforestError
-from ..host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
-from ..host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
-from ..host.pipeline.forest import MAX_VOTE
-from ..host.readers.formats.wfdb_record import find_header
-from .examples.noise import Noise
-from .recipe_file import check_keys, choice, flag, read_toml, texts, weight, whole
+from ..host.progress import Progress, silent
+from .beats.recipe import Recipe
+from .data_options import DataOptions
+from .recipe_file import choice, custom_name, locate_recipe, read_toml
+from .tasks import TASKS, AnyRecipe, inapplicable
 
-SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
-MAX_SEED = 2**32 - 1
-MAX_BEATS = 10**9
-
-BEAT_KINDS = ("reference", "detected")
-CRITERIA = ("gini", "entropy")
-SELECTIONS = ("joint-mi", "mi", "fixed")
+__all__ = ["Recipe", "choose_recipe", "load_recipe", "training_files"]
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """Each field but the name is a key of the file; docs/training.md explains them."""
+@overload
+def load_recipe(name_or_path: str | os.PathLike[str], task: Literal["beats"]) -> Recipe: ...
+@overload
+def load_recipe(
+    name_or_path: str | os.PathLike[str] = "default", task: str | None = None
+) -> AnyRecipe: ...
+def load_recipe(
+    name_or_path: str | os.PathLike[str] = "default", task: str | None = None
+) -> AnyRecipe:
+    """Load a shipped recipe (default, paper or rhythm) or a recipe file, which names its model.
 
-    name: str
-    records: tuple[str, ...]
-    candidates: tuple[str, ...]
-    selection: str = "joint-mi"
-    feature_count: int = 6
-    beats: tuple[str, ...] = ("reference",)
-    noise: tuple[Noise, ...] = ()
-    other_leads: tuple[str, ...] = ()
-    made_up_runs: bool = False
-    even_out_beats: int | None = None
-    normal_weight: float = 1.0
-    trees: int = 40
-    max_leaves: int | None = None
-    max_vote: int = MAX_VOTE
-    beats_per_tree: int | None = None
-    features_per_split: int | None = None
-    criterion: str = "gini"
-    seed: int = 0
-
-
-def load_recipe(name_or_path: str | os.PathLike[str] = "default") -> Recipe:
-    """Load a shipped recipe by its name, or a recipe file. The model is named after it."""
+    The file's key `task` says what is learned, beats if it is absent. With `task` given here, a
+    recipe for any other is refused. The result is a frozen dataclass with a field for each key, so
+    `dataclasses.replace(recipe, trees=20)` varies it. A mistake raises `BeatforestError`.
+    """
     path = locate_recipe(name_or_path)
     document = read_toml(path)
-    if document.get("task") == "rhythm":
-        raise BeatforestError(f"{path} is a recipe for rhythm. Give one for beats.")
     try:
-        return _from_document(document, path)
+        stated = choice(document.pop("task", "beats"), TASKS, "task")
+        recipe = TASKS[stated].read_recipe(document, path)
     except BeatforestError as error:
         raise BeatforestError(f"{path}: {error}") from None
+    if task not in (None, stated):
+        raise BeatforestError(f"{path} is a recipe for {stated}. Give one for {task}.")
+    return recipe
 
 
-def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> Recipe:
+def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> AnyRecipe:
     """The recipe that `--recipe` and `--records` ask for.
 
     Records alone take the default recipe without its noise, which would need a download.
     """
+    if records is not None and name_or_path is None:
+        default = load_recipe("default", "beats")
+        return replace(default, name="custom", records=tuple(records), noise=())
     recipe = load_recipe("default" if name_or_path is None else name_or_path)
     if records is None:
         return recipe
-    if name_or_path is None:
-        return replace(recipe, name="custom", records=tuple(records), noise=())
-    return replace(customised(recipe), records=tuple(records))
+    if not isinstance(recipe, Recipe):
+        raise inapplicable("records", recipe.task)
+    return replace(recipe, name=custom_name(recipe.name), records=tuple(records))
 
 
-def customised(recipe: Recipe) -> Recipe:
-    """Rename a shipped recipe, so that a changed model does not pass for the shipped one."""
-    is_shipped = (SHIPPED_RECIPES_DIR / f"{recipe.name}.toml").is_file()
-    return replace(recipe, name=f"{recipe.name}-custom") if is_shipped else recipe
-
-
-def locate_recipe(name_or_path: str | os.PathLike[str]) -> Path:
-    shipped = {path.stem: path for path in sorted(SHIPPED_RECIPES_DIR.glob("*.toml"))}
-    if isinstance(name_or_path, str) and name_or_path in shipped:
-        return shipped[name_or_path]
-    if not Path(name_or_path).is_file():
-        raise BeatforestError(
-            f"there is no recipe file {name_or_path}. Give a file or a shipped name: "
-            + ", ".join(shipped)
-        )
-    return Path(name_or_path)
-
-
-def model_name(text: str) -> str:
-    """The nearest name that a model may have."""
-    return re.sub(r"[^A-Za-z0-9_.-]", "_", text)[:32]
-
-
-def _from_document(document: dict[str, Any], path: Path) -> Recipe:
-    check_keys(document, [key.name for key in fields(Recipe)][1:], ("records", "candidates"))
-    candidates = _expand_groups(texts(document["candidates"], "candidates"))
-    selection = choice(document.get("selection", Recipe.selection), SELECTIONS, "selection")
-    usual_count = len(candidates) if selection == "fixed" else Recipe.feature_count
-    count = whole(document.get("feature_count", usual_count), "feature_count", 1, MAX_FEATURES)
-    if count > len(candidates) or (selection == "fixed" and count != len(candidates)):
-        raise BeatforestError(
-            f"selection {selection!r} cannot take {count} features from {len(candidates)} "
-            "candidates. Change feature_count or the candidates."
-        )
-    beats = texts(document.get("beats", list(Recipe.beats)), "beats")
-    leads = texts(document["other_leads"], "other_leads") if document.get("other_leads") else ()
-
-    def limit(key: str, lowest: int, highest: int) -> int | None:
-        return whole(document[key], key, lowest, highest) if key in document else None
-
-    return Recipe(
-        name=model_name(path.stem),
-        records=tuple(_beside(path, name) for name in texts(document["records"], "records")),
-        candidates=candidates,
-        selection=selection,
-        feature_count=count,
-        beats=tuple(choice(kind, BEAT_KINDS, "kind of beats") for kind in beats),
-        noise=_noises(document.get("noise", [])),
-        other_leads=leads,
-        made_up_runs=flag(document.get("made_up_runs", False), "made_up_runs"),
-        even_out_beats=limit("even_out_beats", 1, MAX_BEATS),
-        normal_weight=weight(document.get("normal_weight", Recipe.normal_weight), "normal_weight"),
-        trees=whole(document.get("trees", Recipe.trees), "trees", 1, MAX_TREES),
-        max_leaves=limit("max_leaves", 2, MAX_LEAVES_PER_TREE),
-        max_vote=whole(document.get("max_vote", MAX_VOTE), "max_vote", 2, MAX_VOTE),
-        beats_per_tree=limit("beats_per_tree", 1, MAX_BEATS),
-        features_per_split=limit("features_per_split", 1, MAX_FEATURES),
-        criterion=choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),
-        seed=whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
-    )
-
-
-def _beside(recipe_path: Path, record: str) -> str:
-    """A relative path starts from the recipe's folder."""
-    path = recipe_path.parent / record
-    is_there = path.exists() or find_header(path)
-    return str(path) if is_there and record.lower() not in RECORD_SETS else record
-
-
-def _expand_groups(names: tuple[str, ...]) -> tuple[str, ...]:
-    features: list[str] = []
-    for name in names:
-        choice(name, [*FEATURE_GROUPS, *FEATURES], "feature or group")
-        features += FEATURE_GROUPS.get(name, (name,))
-    return tuple(dict.fromkeys(features))
-
-
-def _noises(tables: object) -> tuple[Noise, ...]:
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise BeatforestError('noise must be a list, such as [{ record = "em", snr_db = 6 }]')
-    for table in tables:
-        check_keys(table, [key.name for key in fields(Noise)], ("record", "snr_db"))
-        for key, value in table.items():
-            if key != "record" and type(value) not in (int, float):
-                raise BeatforestError(f"{key} must be a number, not {value!r:.40}.")
-    return tuple(Noise(**table) for table in tables)
+def training_files(recipe: AnyRecipe, data: DataOptions, progress: Progress = silent) -> list[Path]:
+    """The recordings and labels that a recipe reads, which no output may replace."""
+    return TASKS[recipe.task].input_files(recipe, data, progress)

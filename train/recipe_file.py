@@ -1,7 +1,8 @@
-"""Reads a recipe's TOML, and checks its values. Recipes for beats and for rhythm share this."""
+"""Finds a recipe's file, reads its TOML and checks its values. Every task shares this."""
 
 import codecs
 import difflib
+import os
 import re
 import tomllib
 from collections.abc import Collection, Mapping
@@ -10,7 +11,31 @@ from typing import Any
 
 from ..host.errors import BeatforestError
 
+SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
 MAX_RECIPE_BYTES = 2**20
+MAX_SEED = 2**32 - 1
+
+
+def locate_recipe(name_or_path: str | os.PathLike[str]) -> Path:
+    shipped = {path.stem: path for path in sorted(SHIPPED_RECIPES_DIR.glob("*.toml"))}
+    if isinstance(name_or_path, str) and name_or_path in shipped:
+        return shipped[name_or_path]
+    if not Path(name_or_path).is_file():
+        raise BeatforestError(
+            f"there is no recipe file {name_or_path}. Give a file or a shipped name: "
+            + ", ".join(shipped)
+        )
+    return Path(name_or_path)
+
+
+def model_name(text: str) -> str:
+    """The nearest name that a model may have."""
+    return re.sub(r"[^A-Za-z0-9_.-]", "_", text)[:32]
+
+
+def custom_name(name: str) -> str:
+    """The name of a changed recipe's model, which must not pass for a shipped one."""
+    return f"{name}-custom" if (SHIPPED_RECIPES_DIR / f"{name}.toml").is_file() else name
 
 
 def read_toml(path: Path) -> dict[str, Any]:

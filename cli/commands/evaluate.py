@@ -1,24 +1,18 @@
 """`beatforest evaluate`: score a model, or cross-validate a recipe."""
 
-from collections import Counter
-from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 from ...host.errors import BeatforestError
 from .. import options
 from ..outputs import check_output
-from ..views.console import err, out, print_json, print_table, show_progress, warn
-
-if TYPE_CHECKING:
-    from ...train.evaluation import Evaluation
-    from ...train.scoring.cross_validation import Fold
+from ..views.console import err, print_json, show_progress, warn
 
 
-class Beats(StrEnum):
+class Scoring(StrEnum):
     reference = "reference"
     detected = "detected"
     both = "both"
@@ -31,8 +25,8 @@ def run(
     ] = None,
     records: options.Records = None,
     beats: Annotated[
-        Beats, Option(help="Label the annotated beats, or detect them too and score by EC57.")
-    ] = Beats.reference,
+        Scoring, Option(help="Label the annotated beats, or detect them too and score by EC57.")
+    ] = Scoring.reference,
     without: Annotated[
         list[str] | None, Option(metavar="RECORD,...", help="Leave these records out.")
     ] = None,
@@ -65,61 +59,62 @@ def run(
     validating = folds is not None or recipe_name is not None
     if validating and model_name is not None:
         raise BeatforestError("cross-validation trains its own models. Give --recipe, not --model.")
-    if report and beats is Beats.both:
+    if report and beats is Scoring.both:
         raise BeatforestError("a report shows one scoring. Give --beats reference or detected.")
 
-    from ...host.model import load_model
-    from ...train.evaluation import Trial, evaluate
+    from ...host.model import Model, load_model
+    from ...host.storage import write_whole
+    from ...train import DataOptions, Trial, cross_validate, evaluate
+    from ...train.evaluation import scored_files
     from ...train.examples.noise import parse_noise
-    from ...train.examples.variants import Library, input_files
     from ...train.parallel import dask_cluster
     from ...train.recipe import choose_recipe
-    from ...train.rhythm.recipe import is_rhythm_recipe
+    from ...train.results import scores_as_dict
+    from ...train.tasks import inapplicable
+    from ..views.tasks import VIEWS
 
-    kinds = ["reference", "detected"] if beats is Beats.both else [beats.value]
-    library = Library(data, fs, lead)
-    model = load_model("default" if model_name is None else model_name, task=None)
-    if model.task == "rhythm" or (recipe_name and is_rhythm_recipe(recipe_name)):
-        from .. import rhythm_models
-
-        unfit = {"--without": without, "--gain": gain != 1, "--noise": noise, "--report": report}
-        rhythm_models.refuse_options(unfit | {"--beats": beats is Beats.both})
-        if recipe_name:
-            rhythm_models.refuse_options({"--records": records, "--folds each": folds == "each"})
-            count = _fold_count(folds) or 0
-            rhythm_models.cross_validate(recipe_name, count, library, dask, as_json)
-        else:
-            rhythm_models.evaluate(model, records or ["ds2"], library, dask, as_json)
-        return
-    recipe = choose_recipe(recipe_name, records) if validating else None
+    subject = (
+        choose_recipe(recipe_name, records)
+        if validating
+        else load_model("default" if model_name is None else model_name, task=None)
+    )
+    view = VIEWS[subject.task]
+    if report and not view.page:
+        raise inapplicable("report", subject.task)
     trial = Trial(
-        recipe.records if recipe else ["ds2"] if records is None else records,
+        records,
         [name for names in without or () for name in names.split(",") if name],
         gain,
         None if noise is None else parse_noise(noise),
     )
+    kinds = ["reference", "detected"] if beats is Scoring.both else [beats.value]
+    fold_count, data_options = _fold_count(folds), DataOptions(data, fs, lead)
+
     with show_progress() as progress, dask_cluster(dask):
         if report:
             named = [Path(name) for name in (model_name, recipe_name) if name]
-            check_output(report, [*named, *input_files(trial.variants(library, progress))])
-        if recipe:
-            from ...train.scoring.cross_validation import cross_validate
-
-            result = cross_validate(recipe, trial, kinds, _fold_count(folds), library, progress)
-            fitted, evaluations = result.folds, result.evaluations
-            subject: dict[str, Any] = {"recipe": recipe.name, "folds": _folds_document(fitted)}
+            check_output(report, [*named, *scored_files(subject, trial, data_options, progress)])
+        if isinstance(subject, Model):
+            # Backwards, so that a task that detects no beats refuses before any work.
+            scores = [evaluate(subject, trial, k, data_options, progress) for k in kinds[::-1]]
+            scores, fitted = scores[::-1], []
         else:
-            fitted = ()
-            evaluations = tuple(evaluate(model, trial, kind, library, progress) for kind in kinds)
-            subject = {"model": model.name, "model_hash": model.hash}
+            result = cross_validate(subject, trial, kinds, fold_count, data_options, progress)
+            scores, fitted = list(result.evaluations), list(result.folds)
 
-    _show(evaluations, fitted, subject, as_json)
-    if report:
-        _write_report(evaluations[0], report)
+    if as_json:
+        print_json(scores_as_dict(scores))
+    else:
+        view.print_scores(scores, fitted)
+    for warning in dict.fromkeys(text for score in scores for text in score.warnings):
+        warn(warning)
+    if report and view.page:
+        write_whole(report, view.page(scores[0]))
+        err.print(f"Report written to {report}")
 
 
 def _fold_count(text: str | None) -> int | None:
-    from ...train.scoring.cross_validation import DEFAULT_FOLDS
+    from ...train.trial import DEFAULT_FOLDS
 
     if text is None:
         return DEFAULT_FOLDS
@@ -128,37 +123,3 @@ def _fold_count(text: str | None) -> int | None:
     if not text.isdecimal():
         raise BeatforestError(f"--folds takes a number or the word each, not {text!r}.")
     return int(text)
-
-
-def _folds_document(folds: Sequence["Fold"]) -> list[dict[str, object]]:
-    return [{"left_out": fold.left_out, "features": fold.model.features} for fold in folds]
-
-
-def _show(
-    evaluations: Sequence["Evaluation"],
-    folds: Sequence["Fold"],
-    subject: dict[str, Any],
-    as_json: bool,
-) -> None:
-    from ..views.scores import evaluation_document, print_evaluation
-
-    if as_json:
-        documents = {each.kind: evaluation_document(each) for each in evaluations}
-        print_json(subject | (documents if len(documents) > 1 else documents[evaluations[0].kind]))
-    else:
-        if folds:
-            chosen = Counter(name for fold in folds for name in fold.model.features)
-            print_table("Selected features", ["Feature", "Folds"], chosen.most_common())
-        for index, evaluation in enumerate(evaluations):
-            out.print(end="\n" if index else "")
-            print_evaluation(evaluation)
-    for warning in dict.fromkeys(text for each in evaluations for text in each.warnings):
-        warn(warning)
-
-
-def _write_report(evaluation: "Evaluation", path: Path) -> None:
-    from ...host.storage import write_whole
-    from ..reports.evaluation import evaluation_page
-
-    write_whole(path, evaluation_page(evaluation))
-    err.print(f"Report written to {path}")

@@ -1,8 +1,9 @@
 """`beatforest train`: from a recipe to a model file."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -10,9 +11,6 @@ from ...host.errors import BeatforestError
 from .. import options
 from ..outputs import check_output
 from ..views.console import out, print_json, show_progress, warn
-
-if TYPE_CHECKING:
-    from ...train.forest.budget import SizedModel
 
 
 def run(
@@ -42,8 +40,7 @@ def run(
 
     --records replaces the recipe's records, for example with your own labelled recordings.
     """
-    from ...train.recipe import choose_recipe, customised, locate_recipe
-    from ...train.recipe_file import recipe_text
+    from ...train.recipe_file import custom_name, locate_recipe, recipe_text
 
     recipe_path = locate_recipe("default" if recipe_name is None else recipe_name)
     if show_recipe:
@@ -54,69 +51,26 @@ def run(
 
     from ...codegen.backends import get_backend
     from ...host.model import save_model
-    from ...train.examples.variants import Library, find_variants, input_files
-    from ...train.forest.budget import train_within
+    from ...train import DataOptions, train_within
     from ...train.parallel import dask_cluster
-    from ...train.rhythm.recipe import is_rhythm_recipe
+    from ...train.recipe import choose_recipe, training_files
+    from ..views.tasks import VIEWS
 
-    library = Library(data, fs, lead)
-    if recipe_name and is_rhythm_recipe(recipe_name):
-        from .. import rhythm_models
-
-        rhythm_models.refuse_options({"--records": records, "--max-flash": max_flash})
-        rhythm_models.train(recipe_name, output, backend, library, dask, as_json)
-        return
     recipe = choose_recipe(recipe_name, records)
-    get_backend(backend)
+    get_backend(backend)  # a wrong name is refused before any download
+    if max_flash is not None:
+        recipe = replace(recipe, name=custom_name(recipe.name))
+    data_options = DataOptions(data, fs, lead)
     with show_progress() as progress, dask_cluster(dask):
-        inputs = input_files(find_variants(recipe.records, library, progress=progress))
-        check_output(output, [recipe_path, *inputs])
-        recipe = recipe if max_flash is None else customised(recipe)
-        sized = train_within(recipe, max_flash, backend, library, progress)
+        check_output(output, [recipe_path, *training_files(recipe, data_options, progress)])
+        sized = train_within(recipe, max_flash, backend, data_options, progress)
     save_model(sized.model, output)
 
     for warning in sized.warnings:
         warn(warning)
     if as_json:
-        print_json(_document(sized, output))
+        print_json({"path": str(output), **sized.as_dict()})
     else:
-        _print_summary(sized, output, backend)
-
-
-def _document(sized: "SizedModel", output: Path) -> dict[str, object]:
-    model = sized.model
-    return {
-        "path": str(output),
-        "name": model.name,
-        "hash": model.hash,
-        "features": model.features,
-        "trees": len(model.trees),
-        "leaves": sum(len(tree.votes) for tree in model.trees),
-        "forest_flash_bytes": sized.flash_bytes,
-        "training": model.training,
-        "warnings": sized.warnings,
-    }
-
-
-def _print_summary(sized: "SizedModel", output: Path, backend: str) -> None:
-    from ...host.pipeline.features.registry import FEATURES
-    from ..views.scores import percent
-
-    model, training = sized.model, sized.model.training
-    examples = ", ".join(f"{count:,} {label}" for label, count in training["examples"].items())
-    leaves = sum(len(tree.votes) for tree in model.trees)
-    out.print(f"Model {model.name} ({model.hash}) written to {output}", style="bold")
-    out.print(
-        f"Data      records: {len(training['records'])}, patients: {len(training['patients'])}"
-    )
-    out.print(f"Examples  {examples}")
-    out.print(
-        f"Forest    trees: {len(model.trees)}, leaves: {leaves:,}, "
-        f"flash with {backend}: {sized.flash_bytes:,} bytes"
-    )
-    if sized.validation:
-        f1 = (f"{label} {percent(sized.validation.percentages['f1', label])}" for label in "NSV")
-        out.print(f"Size      {sized.validation.title} cross-validated best: F1 {', '.join(f1)}")
-    width = max(map(len, model.features))
-    for index, name in enumerate(model.features):
-        out.print(f"{'' if index else 'Features':10}{name:{width}}  {FEATURES[name].description}")
+        model = sized.model
+        out.print(f"Model {model.name} ({model.hash}) written to {output}", style="bold")
+        VIEWS[model.task].print_training(sized, backend)

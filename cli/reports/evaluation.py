@@ -6,7 +6,7 @@ import numpy as np
 
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.signal.device_signal import COUNTS_PER_MV
-from ...train.evaluation import Evaluation, RecordScore
+from ...train.beats.evaluation import Evaluation, RecordScore
 from ...train.examples.reference import CLASSES, F, O, Q
 from ...train.scoring.scores import ACCURACY, count_ratios
 from ..views.scores import MEASURE_HEADINGS, percent

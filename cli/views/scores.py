@@ -1,14 +1,15 @@
-"""An evaluation as tables in the terminal, and as JSON."""
+"""Scores as tables in the terminal."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
-from ...train.evaluation import Evaluation
+from ...host.pipeline.rhythm import RHYTHM_NAMES
+from ...train.beats.evaluation import Evaluation
 from ...train.examples.reference import CLASSES, F, O
+from ...train.results import Fold
+from ...train.rhythm.evaluation import RhythmScore
 from ...train.scoring.scores import ACCURACY, Measure, count_ratios
 from .console import out, print_table
-
-Value = TypeVar("Value")
 
 MEASURE_HEADINGS = {"sensitivity": "Se", "predictivity": "+P", "f1": "F1"}
 
@@ -17,41 +18,22 @@ def percent(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
 
 
-def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:
-    def rounded(interval: tuple[float, float] | None) -> list[float] | None:
-        return [round(end, 3) for end in interval] if interval else None
-
-    return {
-        "scoring": evaluation.kind,
-        **_totals(evaluation),
-        "intervals": _nested(evaluation.intervals, rounded),
-        "databases": {name: _totals(part) for name, part in evaluation.by_database().items()},
-        "records": {name: _totals(part) for name, part in evaluation.by_record().items()},
-        "warnings": evaluation.warnings,
-    }
-
-
-def _totals(evaluation: Evaluation) -> dict[str, Any]:
-    size = len(CLASSES) if evaluation.kind == "detected" else O
-    return {
-        "beats": evaluation.beats,
-        **_nested(evaluation.percentages, lambda v: None if v is None else round(v, 3)),
-        "confusion": {
-            name: dict(zip(CLASSES[:size], row, strict=True))
-            for name, row in zip(CLASSES, evaluation.confusion[:size, :size].tolist(), strict=False)
-        },
-    }
+def print_rhythm_score(score: RhythmScore) -> None:
+    rows = [
+        [f"{label}, {name}", *(f"{count:,}" for count in counts)]
+        + [percent(score.percentages[measure, label]) for measure in MEASURE_HEADINGS]
+        for (label, name), counts in zip(RHYTHM_NAMES.items(), score.confusion, strict=True)
+    ]
+    labelled = (f"as {label}" for label in RHYTHM_NAMES)
+    print_table(
+        score.title, [f"Reference {score.kind}", *labelled, *MEASURE_HEADINGS.values()], rows
+    )
+    out.print(f"Challenge score (mean F1 of N, A and O): {score.challenge_score:.3f}")
 
 
-def _nested(values: Mapping[Measure, Value], convert: Callable[[Value], object]) -> dict[str, Any]:
-    """{"accuracy": x, "f1": {"N": x, ...}, ...}"""
-    nested: dict[str, Any] = {}
-    for (measure, label), value in values.items():
-        if label:
-            nested.setdefault(measure, {})[label] = convert(value)
-        else:
-            nested[measure] = convert(value)
-    return nested
+def print_selected_features(folds: Sequence[Fold]) -> None:
+    chosen = Counter(name for fold in folds for name in fold.model.features)
+    print_table("Selected features", ["Feature", "Folds"], chosen.most_common())
 
 
 def print_evaluation(evaluation: Evaluation) -> None:

@@ -20,7 +20,7 @@ DS2 = (
 )  # fmt: skip
 # Every other record of the database; the rest stay unseen by the shipped models.
 SVDB = tuple(map(str, (*range(800, 813, 2), *range(821, 830, 2), *range(841, 894, 2))))
-NOISE_RECORDS = ("bw", "em", "ma")
+NOISE_RECORDS = ("em", "ma", "bw")  # electrode motion, muscle, baseline wander
 
 RECORD_SETS = {"ds1": DS1, "ds2": DS2, "svdb": SVDB}
 CHALLENGE = "challenge-2017"

@@ -17,7 +17,7 @@ from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.simulator import simulate
 from beatforest.host.stream import Stream
-from beatforest.train.examples.variants import Library
+from beatforest.train.data_options import DataOptions
 from beatforest.train.recipe import load_recipe
 from beatforest.train.training import train_model
 
@@ -94,7 +94,7 @@ def test_rare_kinds_of_node_are_exact_where_int_has_16_bits(backend):
 
 def test_the_papers_unpruned_forest_runs_on_a_microbit_and_is_refused_on_an_uno(data_dir):
     recipe = dataclasses.replace(load_recipe("paper"), max_leaves=None)
-    model = train_model(recipe, Library(data_dir))
+    model = train_model(recipe, DataOptions(data_dir))
     cost = measure_cost(installed("microbit"), model, "packed", [SHORT_SIGNAL])
     assert cost.beats > 0 and cost.flash_bytes > 100_000
     with pytest.raises(BeatforestError, match=r"needs about \d{3},\d{3} bytes.*uno has 32,256"):

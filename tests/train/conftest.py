@@ -5,7 +5,7 @@ import pytest
 import wfdb
 
 from beatforest.host.simulator import simulate
-from beatforest.train.recipe import Recipe
+from beatforest.train.beats.recipe import Recipe
 
 CANDIDATES = ("rr0", "rr0_over_mean", "rr_next_over_rr0", "qrs_w2", "qrs_w4", "qrs_w2_norm", "rs_a")
 

@@ -8,10 +8,9 @@ from beatforest.host.errors import BeatforestError
 from beatforest.host.model import Model, load_model
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.stream import Stream
-from beatforest.train.evaluation import Trial, evaluate
+from beatforest.train.evaluation import Trial, cross_validate, evaluate
 from beatforest.train.examples.noise import Noise
 from beatforest.train.examples.reference import CLASSES, O
-from beatforest.train.scoring.cross_validation import cross_validate
 from beatforest.train.scoring.scores import ACCURACY
 from beatforest.train.training import train_model
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,10 +7,9 @@ import pytest
 from beatforest.host import BeatforestError, load_model
 from beatforest.host.pipeline.forest import count_votes
 from beatforest.host.simulator import simulate
+from beatforest.train import DataOptions, cross_validate, load_recipe
 from beatforest.train.forest.boosting import LOG_ODDS_PER_VOTE, boost_trees
-from beatforest.train.rhythm.recipe import labelled_files, load_rhythm_recipe
-from beatforest.train.rhythm.scoring import RhythmScore, cross_validate_rhythm
-from beatforest.train.rhythm.training import Example, load_examples
+from beatforest.train.rhythm.evaluation import RhythmScore
 
 ONE_CORE = {"LOKY_MAX_CPU_COUNT": 1}
 
@@ -40,9 +40,10 @@ def test_boosted_votes_approach_the_log_odds():
 
 
 def test_the_challenge_score_is_the_mean_f1_without_noise():
-    score = RhythmScore("recordings", np.array([[8, 0, 2, 0], [0, 3, 1, 0], [2, 1, 5, 0], [0] * 4]))
+    confusion = np.array([[8, 0, 2, 0], [0, 3, 1, 0], [2, 1, 5, 0], [0] * 4])
+    score = RhythmScore("", "recordings", confusion)
     assert score.challenge_score == pytest.approx((16 / 20 + 6 / 8 + 10 / 16) / 3)
-    assert score.percent("f1", "~") is None
+    assert score.percentages["f1", "~"] is None
 
 
 def test_training_on_own_recordings_gives_the_same_bytes_twice(own_recipe, run_cli, tmp_path):
@@ -54,13 +55,18 @@ def test_training_on_own_recordings_gives_the_same_bytes_twice(own_recipe, run_c
     assert load_model(tmp_path / "a.json", task="rhythm").name == "mine"
 
 
-def test_cross_validation_learns_true_labels_and_not_arbitrary_ones(own_recipe, monkeypatch):
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    recipe = load_rhythm_recipe(own_recipe)
-    examples = load_examples(labelled_files(recipe), fs=150)
-    assert np.trace(cross_validate_rhythm(recipe, examples, 4).confusion) == 40
-    arbitrary = [Example("NO"[i // 2 % 2], each.recording) for i, each in enumerate(examples)]
-    assert np.trace(cross_validate_rhythm(recipe, arbitrary, 4).confusion) < 30
+def test_cross_validation_learns_true_labels_and_not_arbitrary_ones(own_recipe):
+    recipe, data = load_recipe(own_recipe), DataOptions(fs=150)
+    result = cross_validate(recipe, data=data)
+    assert np.trace(result.evaluations[0].confusion) == 40
+    assert sorted(int(name) for fold in result.folds for name in fold.left_out) == [*range(40)]
+
+    arbitrary = own_recipe.with_name("arbitrary.csv")
+    arbitrary.write_text(
+        "file,label\n" + "".join(f"{i}.npy,{'NO'[i // 2 % 2]}\n" for i in range(40))
+    )
+    result = cross_validate(replace(recipe, labels=arbitrary), data=data)
+    assert np.trace(result.evaluations[0].confusion) < 30
 
 
 @pytest.mark.parametrize(
@@ -77,7 +83,7 @@ def test_cross_validation_learns_true_labels_and_not_arbitrary_ones(own_recipe, 
 def test_a_mistake_in_a_recipe_is_named(tmp_path, text, message):
     (tmp_path / "bad.toml").write_text(f'task = "rhythm"\n{text}')
     with pytest.raises(BeatforestError, match=message):
-        load_rhythm_recipe(tmp_path / "bad.toml")
+        load_recipe(tmp_path / "bad.toml")
 
 
 def test_fibrillation_is_found_in_another_database(run_cli, data_dir):

@@ -6,15 +6,16 @@ import wfdb
 
 from beatforest.codegen.sizes import forest_flash_bytes
 from beatforest.host.errors import BeatforestError
+from beatforest.train.beats.budget import size_curve
+from beatforest.train.beats.training import load_examples, training_warnings
+from beatforest.train.data_options import DataOptions
 from beatforest.train.examples.noise import Noise
-from beatforest.train.examples.variants import Library
-from beatforest.train.forest.budget import size_curve, train_within
-from beatforest.train.training import load_examples, train_model, training_warnings
+from beatforest.train.training import train_model, train_within
 
 
 def examples_of(recipe, record, kind, **changes):
     recipe = replace(recipe, records=(str(record),), beats=(kind,), **changes)
-    return load_examples(recipe, Library())[1]
+    return load_examples(recipe, DataOptions())[1]
 
 
 def relabel(folder, name, positions, labels):

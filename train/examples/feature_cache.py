@@ -1,20 +1,28 @@
-"""Measured beats, kept on disk under a digest of all that decides them, so never stale."""
+"""Measured features, kept on disk under a digest of all that decides them, so never stale."""
 
 import hashlib
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...host import pipeline
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Ints, Samples
 from ...host.pipeline.measure import MeasuredBeats, measure_beats
-from ...host.storage import replacing
+from ...host.storage import cache_dir, replacing
+
+Columns = dict[str, Any]
+Extractor = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+"""Turns rows of samples into rows of features, each row on its own."""
+
+PROBE_ROWS = 3
 
 
 def source_digest(folder: Path) -> str:
@@ -31,17 +39,40 @@ PIPELINE_DIGEST = source_digest(Path(pipeline.__file__).parent)
 def measure_cached(
     samples: Samples, feature_names: Sequence[str], positions: Ints | None, cache: Path
 ) -> MeasuredBeats:
-    """`measure_beats`, from the cache if it is there. A damaged or full cache only costs time."""
+    """`measure_beats`, from the cache if it is there."""
+
+    def measure() -> Columns:
+        beats = measure_beats(samples, feature_names, positions)
+        return dict(vars(beats), features=beats.features.astype(np.int16))
+
     inputs = (tuple(feature_names), len(samples), None if positions is None else positions.tolist())
-    key = hashlib.sha256(repr(inputs).encode() + samples.tobytes()).hexdigest()[:32]
-    path = cache / "features" / PIPELINE_DIGEST / f"{key}.npz"
+    key = repr(inputs).encode() + samples.tobytes()
+    names = [column.name for column in fields(MeasuredBeats)]
+    columns = _cached(cache, PIPELINE_DIGEST, key, names, measure)
+    return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
+
+
+def extract_cached(extract: Extractor, rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A study's `extract(rows)`, from the cache if it is there.
+
+    The key is the samples and the features of the first few rows, measured afresh. A change of
+    data, settings or code that alters those features therefore never meets a stale file.
+    """
+    key = rows.tobytes() + extract(rows[:PROBE_ROWS]).tobytes()
+    columns = _cached(cache_dir(), "studies", key, ["rows"], lambda: {"rows": extract(rows)})
+    return np.asarray(columns["rows"])
+
+
+def _cached(
+    cache: Path, shelf: str, key: bytes, names: Sequence[str], measure: Callable[[], Columns]
+) -> Columns:
+    """The columns stored under a key, or else measured. A damaged or full cache only costs time."""
+    path = cache / "features" / shelf / f"{hashlib.sha256(key).hexdigest()[:32]}.npz"
     damage = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error)
     with suppress(*damage), path.open("rb") as file, np.load(file) as stored:
-        columns = {column.name: stored[column.name] for column in fields(MeasuredBeats)}
-        return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
+        return {name: stored[name] for name in names}
 
-    beats = measure_beats(samples, feature_names, positions)
+    columns = measure()
     with suppress(BeatforestError, OSError), replacing(path) as scratch, scratch.open("wb") as out:
-        columns = dict(vars(beats), features=beats.features.astype(np.int16))
         np.savez(out, **columns)
-    return beats
+    return columns

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ...host.data.physionet import NOISE_RECORDS
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
@@ -19,7 +20,6 @@ from ...host.readers import read_recording
 from ...host.signal.device_signal import COUNTS_PER_MV, device_samples
 from .reference import EC57_SYMBOLS, Reference, S
 
-NOISE_RECORDS = ("em", "ma", "bw")  # electrode motion, muscle, baseline wander
 NOISE_DURATION_S = 1806
 MIN_STRETCH_S = 10
 MAX_SNR_DB = 60

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...host.pipeline.integers import Ints
 from ...host.pipeline.verdict import Quality
 from ...host.progress import Progress, silent
-from ..recipe import Recipe
+from ..beats.recipe import Recipe
 from ..scoring.ec57 import UNPAIRED, match_beats
 from .beat_tables import BeatTable, measure_tables
 from .reference import PAPER_SYMBOLS, V

@@ -1,5 +1,6 @@
 """The signals that are trained on and scored: records as they are, noisy, scaled or inverted."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from ...host.pipeline.integers import INT16_MAX, INT16_MIN
 from ...host.progress import Progress, silent
 from ...host.readers import files_of, read_recording
 from ...host.signal.waveform import measure_waveform
+from ..data_options import DataOptions
 from .made_up_runs import with_runs
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
@@ -29,20 +31,11 @@ NSTDB_LEVELS_DB = {"24": 24, "18": 18, "12": 12, "06": 6, "00": 0, "_6": -6}
 
 
 @dataclass(frozen=True)
-class Library:
-    """Where records are found, and what to assume about files that do not say."""
-
-    data_dir: Path | None = None
-    fs: float | None = None
-    lead: str | None = None
-
-
-@dataclass(frozen=True)
 class Variant:
     """A record, and what is done to its signal. Cheap to send to another process."""
 
     source: RecordSource
-    library: Library
+    data: DataOptions
     gain: float = 1.0
     noise: Noise | None = None
     nstdb_dir: Path | None = None
@@ -52,17 +45,17 @@ class Variant:
 
 def find_variants(
     names: Sequence[str],
-    library: Library,
+    data: DataOptions,
     without: Sequence[str] = (),
     progress: Progress = silent,
 ) -> list[Variant]:
     """The labelled records that `find_records` knows by these names, and the set nstdb."""
     plain = [name for name in names if name.lower() != NSTDB]
-    sources = find_records(plain, library.data_dir, progress) if plain or not names else []
-    variants = [Variant(source, library) for source in sources]
+    sources = find_records(plain, data.data_dir, progress) if plain or not names else []
+    variants = [Variant(source, data) for source in sources]
     if len(plain) < len(names):
         named = {source.name for source in sources}
-        variants += [v for v in _nstdb(library, progress) if v.source.name not in named]
+        variants += [v for v in _nstdb(data, progress) if v.source.name not in named]
     for name in without:
         kept = [v for v in variants if name not in _names_of(v.source)]
         if len(kept) == len(variants):
@@ -87,6 +80,17 @@ def input_files(variants: Sequence[Variant]) -> list[Path]:
     return [*signals, *(source.annotation_path for source in sources if source.annotation_path)]
 
 
+def altered(
+    variants: Sequence[Variant], gain: float, noise: Noise | None, progress: Progress = silent
+) -> list[Variant]:
+    """The records as a trial scores them."""
+    if not math.isfinite(gain) or gain == 0:
+        raise BeatforestError(f"a gain of {gain:g} leaves no signal. Try 0.25, 4 or -1.")
+    if noise:
+        variants = [with_noise(variant, noise, progress) for variant in variants]
+    return [replace(variant, gain=gain) for variant in variants]
+
+
 def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> Variant:
     """Each record starts at its own place in the stretch, so that they meet different noise."""
     if variant.noise:
@@ -96,31 +100,31 @@ def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> V
     return replace(
         variant,
         noise=noise,
-        nstdb_dir=database_dir(NSTDB, [noise.record], variant.library.data_dir, progress),
+        nstdb_dir=database_dir(NSTDB, [noise.record], variant.data.data_dir, progress),
         noise_skip_samples=zlib.crc32(f"{variant.source.name} {noise.snr_db:g}".encode()),
     )
 
 
 def with_lead(variant: Variant, lead: str) -> Variant | None:
     """None if the record lacks the lead. In a user's file it may also be some other sensor."""
-    source, library = variant.source, variant.library
+    source, data = variant.source, variant.data
     if source.path is None:
         return None
     try:
-        other = read_recording(source.path, fs=None if source.database else library.fs, lead=lead)
+        other = read_recording(source.path, fs=None if source.database else data.fs, lead=lead)
     except BeatforestError:
         return None
     if not source.database:
-        is_new = other.lead != read_recording(source.path, fs=library.fs, lead=library.lead).lead
+        is_new = other.lead != read_recording(source.path, fs=data.fs, lead=data.lead).lead
         waveform = measure_waveform(other.read, other.sample_count, other.rate_hz)
         if not (is_new and waveform.looks_like_ecg):
             return None
-    return replace(variant, library=replace(library, lead=lead))
+    return replace(variant, data=replace(data, lead=lead))
 
 
 def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
     """The record, whose `samples` have been altered, and its reference beats."""
-    record = load_record(variant.source, variant.library.fs, variant.library.lead)
+    record = load_record(variant.source, variant.data.fs, variant.data.lead)
     reference = reference_beats(record.annotations) if record.annotations else None
     labels = variant.source.annotation_path
     if reference is None or not reference.symbols:
@@ -146,18 +150,18 @@ def _names_of(source: RecordSource) -> set[str]:
     return {source.name, f"{source.database}/{source.name}", *file_names}
 
 
-def _nstdb(library: Library, progress: Progress) -> list[Variant]:
+def _nstdb(data: DataOptions, progress: Progress) -> list[Variant]:
     """All twelve noisy records. One that cannot be had is made, as it first was, from `em`."""
     variants = []
     for clean in NSTDB_CLEAN_RECORDS:
         for suffix, snr_db in NSTDB_LEVELS_DB.items():
             name = f"{clean}e{suffix}"
             try:
-                (source,) = find_records([f"{NSTDB}/{name}"], library.data_dir, progress)
-                variants.append(Variant(source, library))
+                (source,) = find_records([f"{NSTDB}/{name}"], data.data_dir, progress)
+                variants.append(Variant(source, data))
             except DataUnavailableError:
-                (source,) = find_records([f"mitdb/{clean}"], library.data_dir, progress)
-                renamed = Variant(replace(source, name=name, database=NSTDB), library)
+                (source,) = find_records([f"mitdb/{clean}"], data.data_dir, progress)
+                renamed = Variant(replace(source, name=name, database=NSTDB), data)
                 noisy = with_noise(renamed, Noise("em", snr_db), progress)
                 variants.append(replace(noisy, noise_skip_samples=0))
     return variants

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from ...host.data.column_table import read_columns
 from ...host.data.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
@@ -11,8 +11,8 @@ from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
 from ...host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
 from ...host.progress import Progress, silent
 from ...host.readers.cells import read_cells
-from ..recipe import MAX_SEED, locate_recipe, model_name
-from ..recipe_file import check_keys, choice, read_toml, texts, whole
+from ..data_options import DataOptions
+from ..recipe_file import MAX_SEED, check_keys, choice, model_name, texts, whole
 
 CHALLENGE_RECORDINGS = 8528
 CHALLENGE_PARTS = 5
@@ -21,6 +21,8 @@ CHALLENGE_PARTS = 5
 @dataclass(frozen=True)
 class RhythmRecipe:
     """Each field but the name is a key of the file; docs/rhythm.md explains them."""
+
+    task: ClassVar[str] = "rhythm"
 
     name: str
     challenge_remainders: tuple[int, ...] = ()
@@ -37,19 +39,6 @@ class RhythmRecipe:
 class LabelledFile:
     path: Path
     label: str
-
-
-def is_rhythm_recipe(name_or_path: str | Path) -> bool:
-    return read_toml(locate_recipe(name_or_path)).get("task") == "rhythm"
-
-
-def load_rhythm_recipe(name_or_path: str | Path = "rhythm") -> RhythmRecipe:
-    path = locate_recipe(name_or_path)
-    document = read_toml(path)
-    try:
-        return _from_document(document, path)
-    except BeatforestError as error:
-        raise BeatforestError(f"{path}: {error}") from None
 
 
 def labelled_files(
@@ -73,14 +62,19 @@ def labelled_files(
     return files
 
 
+def rhythm_input_files(recipe: RhythmRecipe, data: DataOptions, progress: Progress) -> list[Path]:
+    files = labelled_files(recipe, data.data_dir, progress)
+    return [*([recipe.labels] if recipe.labels else []), *(file.path for file in files)]
+
+
 def _labelled(table: Path, name: str, label: str) -> LabelledFile:
     if label not in RHYTHM_NAMES:
         raise BeatforestError(f"{table} labels {name} {label!r:.20}. Use N, A, O or ~.")
     return LabelledFile(table.parent / name, label)
 
 
-def _from_document(document: dict[str, Any], path: Path) -> RhythmRecipe:
-    check_keys(document, ["task", *(key.name for key in fields(RhythmRecipe)[1:])], ("task",))
+def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
+    check_keys(document, [key.name for key in fields(RhythmRecipe)[1:]], ())
     if not (document.get("challenge_remainders") or document.get("labels")):
         raise BeatforestError("it names no recordings. Give labels or challenge_remainders.")
     remainders = document.get("challenge_remainders", [])

@@ -1,6 +1,7 @@
 """Percentages from confusion matrices, and their intervals from a bootstrap over records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -48,10 +49,32 @@ def _class_ratios(name: str, found: int, missed: int, false: int) -> Ratios:
 
 def percentages(confusion: Ints, kind: str) -> dict[Measure, float | None]:
     """Every measure from 0 to 100, or None where there was nothing to count."""
-    return {
-        measure: 100 * part / whole if whole else None
-        for measure, (part, whole) in count_ratios(confusion, kind).items()
-    }
+    return _as_percentages(count_ratios(confusion, kind))
+
+
+def class_percentages(confusion: Ints, classes: Sequence[str]) -> dict[Measure, float | None]:
+    """As `percentages`, for any classes in the order of the matrix, and with no error excused."""
+    ratios: Ratios = {}
+    for index, name in enumerate(classes):
+        found = int(confusion[index, index])
+        true, claimed = int(confusion[index].sum()), int(confusion[:, index].sum())
+        ratios |= _class_ratios(name, found, true - found, claimed - found)
+    return _as_percentages(ratios)
+
+
+def _as_percentages(ratios: Ratios) -> dict[Measure, float | None]:
+    return {key: 100 * part / whole if whole else None for key, (part, whole) in ratios.items()}
+
+
+def by_measure(values: Mapping[Measure, object]) -> dict[str, Any]:
+    """As JSON holds them: {"accuracy": x, "f1": {"N": x, ...}, ...}"""
+    nested: dict[str, Any] = {}
+    for (measure, label), value in values.items():
+        if label:
+            nested.setdefault(measure, {})[label] = value
+        else:
+            nested[measure] = value
+    return nested
 
 
 def bootstrap_intervals(

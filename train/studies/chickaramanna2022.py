@@ -35,9 +35,9 @@ from ...host.errors import BeatforestError
 from ...host.readers import read_recording
 from ...host.readers.cells import read_cells
 from ...host.recording import bridged
+from ..examples.feature_cache import extract_cached
 from ..parallel import parallel_map
 from . import Settings
-from .cache import measure_cached
 from .methods.arrays import Floats, Indices, Mask
 from .methods.packets import wavelet_packets
 from .methods.regularity import approximate_entropy
@@ -65,7 +65,7 @@ COPIED = "classes balanced by copying, then split"
 
 
 @dataclass(frozen=True)
-class Segments:
+class SegmentTable:
     """One row for each segment."""
 
     features: Floats
@@ -82,7 +82,7 @@ def run(settings: Settings) -> StudyResult:
     recordings = np.repeat(np.arange(len(names)), [len(part) for part in parts])
     results = []
     for wavelet, features in zip(PAPER_ACCURACY, np.concatenate(parts).swapaxes(0, 1), strict=True):
-        segments = Segments(features, classes[recordings], recordings)
+        segments = SegmentTable(features, classes[recordings], recordings)
         protocols = (SEGMENTS, BY_RECORDING, *([COPIED] if wavelet == "db6" else []))
         trials = product(PAPER_ACCURACY[wavelet], protocols)
         attempt = partial(_trial, wavelet, segments)
@@ -119,7 +119,7 @@ def measure(segments: Floats, wavelet: str = "db6") -> Floats:
     return np.stack(statistics, axis=-1).reshape(len(segments), -1)
 
 
-def split(segments: Segments, protocol: str) -> tuple[Indices, Indices]:
+def split(segments: SegmentTable, protocol: str) -> tuple[Indices, Indices]:
     """The rows to train on and the rows to test on."""
     random = np.random.default_rng(0)
     rows = np.arange(len(segments.classes))
@@ -143,14 +143,14 @@ def _measure_recording(path: Path) -> Floats:
     recording = read_recording(path)
     signal = clean(bridged(recording.signal()), recording.rate_hz)
     segments = signal[: len(signal) - len(signal) % SEGMENT_SAMPLES].reshape(-1, SEGMENT_SAMPLES)
-    return measure_cached(_measure_every_wavelet, segments)
+    return extract_cached(_measure_every_wavelet, segments)
 
 
 def _measure_every_wavelet(segments: Floats) -> Floats:
     return np.stack([measure(segments, wavelet) for wavelet in PAPER_ACCURACY], axis=1)
 
 
-def _trial(wavelet: str, segments: Segments, trial: tuple[str, str]) -> Result:
+def _trial(wavelet: str, segments: SegmentTable, trial: tuple[str, str]) -> Result:
     classifier, protocol = trial
     training, test = split(segments, protocol)
     learner = {

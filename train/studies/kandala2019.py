@@ -23,7 +23,7 @@ import numpy as np
 
 from ..parallel import parallel_map
 from . import Settings
-from .annotated_beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
+from .annotated_beats import AnnotatedBeats, BeatWindow, in_ds1, measure_windows, read_ds1_and_ds2
 from .methods import entropy
 from .methods.arrays import Floats, Indices
 from .methods.bayes import discriminant, naive_bayes
@@ -33,7 +33,7 @@ from .methods.modes import iceemd
 from .results import Result, StudyResult, Table
 from .scoring import confusion_table, ds2_results, f1_by_class
 
-WINDOW = Window(denoise, samples_before=100, samples_after=199)
+WINDOW = BeatWindow(denoise, samples_before=100, samples_after=199)
 MODE_COUNT = 6
 ENSEMBLE_SIZE = 25
 QUICK_ENSEMBLE_SIZE = 5
@@ -64,7 +64,7 @@ PAPER_V_F1 = {"LDA": 94.04, "QDA": 93.98}  # From Table 6.
 def run(settings: Settings) -> StudyResult:
     size = settings.ensemble_size or (QUICK_ENSEMBLE_SIZE if settings.quick else ENSEMBLE_SIZE)
     beats = read_ds1_and_ds2(WINDOW, settings)
-    rows = measure_beats(partial(measure, ensemble_size=size), beats, "ICEEMD", settings)
+    rows = measure_windows(partial(measure, ensemble_size=size), beats, "ICEEMD", settings)
     five, confusion = _vote("NSVFQ", beats, rows, settings)
     three, _ = _vote("NSV", beats, rows, settings)
     return StudyResult(
@@ -93,7 +93,9 @@ def measure(windows: Floats, ensemble_size: int = ENSEMBLE_SIZE) -> Floats:
     return np.stack(statistics, axis=-1).reshape(len(windows), -1)
 
 
-def _vote(names: str, beats: Beats, rows: Floats, settings: Settings) -> tuple[list[Result], Table]:
+def _vote(
+    names: str, beats: AnnotatedBeats, rows: Floats, settings: Settings
+) -> tuple[list[Result], Table]:
     """Every vote and lone classifier on beats of these classes, and the first vote's confusions."""
     kept = np.isin(beats.labels, list(names))
     beats, rows = beats.where(kept), rows[kept]
@@ -125,7 +127,7 @@ def _log_probabilities(
         return np.log(tree_probabilities(fit(rows, classes, min_leaf), unseen))
 
 
-def _norm_table(beats: Beats, rows: Floats) -> Table:
+def _norm_table(beats: AnnotatedBeats, rows: Floats) -> Table:
     """The sign of a leak: the paper's V beats have a norm entropy too small for their size."""
     fifth_mode = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS))[:, 4]
     table: list[list[str | int | float | None]] = []
@@ -139,7 +141,7 @@ def _norm_table(beats: Beats, rows: Floats) -> Table:
     return Table("Medians of the fifth mode over DS1", header, table)
 
 
-def _planted_leak_table(beats: Beats, rows: Floats) -> Table:
+def _planted_leak_table(beats: AnnotatedBeats, rows: Floats) -> Table:
     """What that would be worth: the same fault, put into our own features on purpose."""
     leaky = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS)).copy()
     leaky[beats.labels == "V", :, STATISTICS.index("norm")] /= 3

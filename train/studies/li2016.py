@@ -26,7 +26,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from ..parallel import local_threads, parallel_map
 from . import Settings
-from .annotated_beats import Beats, Window, in_ds1, measure_beats, read_ds1_and_ds2
+from .annotated_beats import AnnotatedBeats, BeatWindow, in_ds1, measure_windows, read_ds1_and_ds2
 from .methods import entropy
 from .methods.arrays import Floats, Mask, Strings
 from .methods.packets import short_wavelet_packets
@@ -48,7 +48,7 @@ ENTROPIES: dict[str, Callable[[Floats], Floats]] = {
 
 
 @dataclass(frozen=True)
-class Variant:
+class PacketChoice:
     wavelet: str = "db4"
     level: int = 6
     entropy: str = "Shannon"
@@ -61,15 +61,15 @@ PAPER_BY_WAVELET = {  # Table 7, at levels 2, 4, 6 and 8.
     "bior4.4": (90.03, 93.35, 94.57, 94.50),
 }
 PAPER_ACCURACY = {
-    Variant(wavelet, level): figure
+    PacketChoice(wavelet, level): figure
     for wavelet, figures in PAPER_BY_WAVELET.items()
     for level, figure in zip((2, 4, 6, 8), figures, strict=True)
 } | {  # Table 8.
-    Variant(entropy="log energy"): 93.98,
-    Variant(entropy="Renyi 4.7"): 94.70,
-    Variant(entropy="Tsallis 3.5"): 94.64,
+    PacketChoice(entropy="log energy"): 93.98,
+    PacketChoice(entropy="Renyi 4.7"): 94.70,
+    PacketChoice(entropy="Tsallis 3.5"): 94.64,
 }
-BEST = Variant()
+BEST = PacketChoice()
 
 
 def low_pass(signal: Floats, rate_hz: float) -> Floats:
@@ -82,13 +82,13 @@ def low_pass(signal: Floats, rate_hz: float) -> Floats:
     return np.convolve(signal, firwin(FILTER_TAPS, cutoff_hz, fs=rate_hz), mode="same")
 
 
-WINDOW = Window(low_pass, samples_before=71, samples_after=71)
+WINDOW = BeatWindow(low_pass, samples_before=71, samples_after=71)
 
 
 def run(settings: Settings) -> StudyResult:
     trees = settings.ensemble_size or TREES
     beats = read_ds1_and_ds2(WINDOW, settings)
-    entropies = measure_beats(measure, beats, "Wavelet packets", settings)
+    entropies = measure_windows(measure, beats, "Wavelet packets", settings)
     rows = np.hstack([entropies, beats.rr_s])
     settings.progress("Fitting the forest", 0, 0)
     predicted = _predict_ds2(rows, beats.labels, in_ds1(beats), trees)
@@ -110,13 +110,13 @@ def run(settings: Settings) -> StudyResult:
     )
 
 
-def measure(windows: Floats, variant: Variant = BEST) -> Floats:
+def measure(windows: Floats, choice: PacketChoice = BEST) -> Floats:
     """One entropy for each node of the last level."""
     parts = []
     for start in range(0, len(windows), CHUNK_BEATS):  # dmey makes 15,000 coefficients a beat.
         chunk = windows[start : start + CHUNK_BEATS]
-        nodes = short_wavelet_packets(chunk, variant.wavelet, variant.level)
-        parts.append(ENTROPIES[variant.entropy](entropy.energy_shares(nodes)))
+        nodes = short_wavelet_packets(chunk, choice.wavelet, choice.level)
+        parts.append(ENTROPIES[choice.entropy](entropy.energy_shares(nodes)))
     return np.concatenate(parts)
 
 
@@ -126,19 +126,19 @@ def _predict_ds2(rows: Floats, labels: Strings, training: Mask, trees: int) -> S
         return np.asarray(forest.fit(rows[training], labels[training]).predict(rows[~training]))
 
 
-def _comparison(beats: Beats, trees: int, settings: Settings) -> Table:
+def _comparison(beats: AnnotatedBeats, trees: int, settings: Settings) -> Table:
     scores = parallel_map(
         partial(_score, beats, trees), PAPER_ACCURACY, "Comparing wavelets", settings.progress
     )
     rows = [
-        (variant.wavelet, variant.level, variant.entropy, paper, ours)
-        for (variant, paper), ours in zip(PAPER_ACCURACY.items(), scores, strict=True)
+        (choice.wavelet, choice.level, choice.entropy, paper, ours)
+        for (choice, paper), ours in zip(PAPER_ACCURACY.items(), scores, strict=True)
     ]
     header = ["wavelet", "level", "entropy", "paper", "accuracy"]
     return Table(f"DS1 to DS2, with {trees} trees", header, rows)
 
 
-def _score(beats: Beats, trees: int, variant: Variant) -> float:
-    rows = np.hstack([measure(beats.windows, variant), beats.rr_s])
+def _score(beats: AnnotatedBeats, trees: int, choice: PacketChoice) -> float:
+    rows = np.hstack([measure(beats.windows, choice), beats.rr_s])
     training = in_ds1(beats)
     return accuracy(beats.labels[~training], _predict_ds2(rows, beats.labels, training, trees))

@@ -30,10 +30,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 
+from ..examples.feature_cache import Extractor
 from ..parallel import parallel_map
 from . import Settings
-from .annotated_beats import Beats, Window, measure_beats, read_beats
-from .cache import Measure
+from .annotated_beats import AnnotatedBeats, BeatWindow, measure_windows, read_beats
 from .methods.arrays import Floats, Indices, Strings
 from .methods.denoising import denoise
 from .methods.modes import eemd, emd
@@ -41,7 +41,7 @@ from .methods.regularity import sample_entropy
 from .results import Result, StudyResult, Table
 from .scoring import accuracy, confusion_table, f1_by_class
 
-WINDOW = Window(denoise, samples_before=100, samples_after=199)
+WINDOW = BeatWindow(denoise, samples_before=100, samples_after=199)
 RECORDS_BY_SYMBOL = {  # Table 1.
     "N": "100 101 108 112",
     "V": "106 107 200 201 203",
@@ -50,7 +50,7 @@ RECORDS_BY_SYMBOL = {  # Table 1.
     "L": "109 111 207 214",
     "R": "118 207 212",
 }
-CLASSES = "".join(RECORDS_BY_SYMBOL)
+SYMBOLS = "".join(RECORDS_BY_SYMBOL)
 BEATS_PER_CLASS = 2000
 QUICK_BEATS_PER_CLASS = 80
 QUICK_RECORDS = ("100", "101", "106", "109", "111", "118", "200", "209", "212", "222", "232")
@@ -77,7 +77,7 @@ BY_PATIENT = "ten folds of patients"
 FIRST_BEATS = "ten folds of each class's first beats"
 """Another reading of Table 1, under which N, L and R each come from a single patient."""
 
-Fold = tuple[Indices, Indices]
+TrainAndTest = tuple[Indices, Indices]
 
 
 @dataclass(frozen=True)
@@ -107,13 +107,13 @@ EXPERIMENTS = (
 
 def run(settings: Settings) -> StudyResult:
     size = settings.ensemble_size or (QUICK_ENSEMBLE_SIZE if settings.quick else ENSEMBLE_SIZE)
-    measures: dict[str, Measure] = {
+    measures: dict[str, Extractor] = {
         "EEMD": partial(measure, ensemble_size=size),
         "EMD": measure_without_noise,
     }
     drawn, first = _choose_beats(settings)
     drawn_rows, first_rows = (
-        {name: measure_beats(method, beats, name, settings) for name, method in measures.items()}
+        {name: measure_windows(method, beats, name, settings) for name, method in measures.items()}
         for beats in (drawn, first)
     )
     results, tables = [], []
@@ -128,7 +128,7 @@ def run(settings: Settings) -> StudyResult:
             results.append(_result(experiment, protocol, beats.symbols, predicted))
             if experiment is EXPERIMENTS[0] and protocol != FIRST_BEATS:
                 title = f"{experiment.name}, {protocol}"
-                tables.append(confusion_table(title, beats.symbols, predicted, CLASSES))
+                tables.append(confusion_table(title, beats.symbols, predicted, SYMBOLS))
     tables.append(_spread_table((drawn, drawn_rows["EEMD"]), (first, first_rows["EEMD"])))
     return StudyResult(
         citation="Rajesh and Dhuli 2017: statistics of EMD modes and support vector machines",
@@ -167,7 +167,7 @@ def class_correlation(rows: Floats, labels: Strings) -> Floats:
     return np.asarray(np.average(correlations, axis=0, weights=sizes))
 
 
-def split(beats: Beats, by_patient: bool) -> list[Fold]:
+def split(beats: AnnotatedBeats, by_patient: bool) -> list[TrainAndTest]:
     if by_patient:
         return list(StratifiedGroupKFold(FOLDS).split(beats.symbols, beats.symbols, beats.patients))
     return list(
@@ -175,7 +175,7 @@ def split(beats: Beats, by_patient: bool) -> list[Fold]:
     )
 
 
-def _choose_beats(settings: Settings) -> tuple[Beats, Beats]:
+def _choose_beats(settings: Settings) -> tuple[AnnotatedBeats, AnnotatedBeats]:
     """A random draw of each class from its records, and then simply each class's first beats."""
     count = QUICK_BEATS_PER_CLASS if settings.quick else BEATS_PER_CLASS
     records = sorted({name for names in RECORDS_BY_SYMBOL.values() for name in names.split()})
@@ -190,14 +190,18 @@ def _choose_beats(settings: Settings) -> tuple[Beats, Beats]:
 
 
 def _cross_validate(
-    experiment: Experiment, rows: Floats, labels: Strings, folds: list[Fold], settings: Settings
+    experiment: Experiment,
+    rows: Floats,
+    labels: Strings,
+    folds: list[TrainAndTest],
+    settings: Settings,
 ) -> Strings:
     predict = partial(_predict, experiment, rows, labels)
     parts = parallel_map(predict, folds, f"Fitting {experiment.name}", settings.progress)
     return np.concatenate(parts)[np.argsort(np.concatenate([test for _, test in folds]))]
 
 
-def _predict(experiment: Experiment, rows: Floats, labels: Strings, fold: Fold) -> Strings:
+def _predict(experiment: Experiment, rows: Floats, labels: Strings, fold: TrainAndTest) -> Strings:
     training, test = fold
     model = make_pipeline(
         MinMaxScaler(),
@@ -208,7 +212,7 @@ def _predict(experiment: Experiment, rows: Floats, labels: Strings, fold: Fold) 
 
 
 def _result(experiment: Experiment, protocol: str, truth: Strings, predicted: Strings) -> Result:
-    agreement = [np.mean((truth == name) == (predicted == name)) for name in CLASSES]
+    agreement = [np.mean((truth == name) == (predicted == name)) for name in SYMBOLS]
     scores = {"one against rest": 100 * float(np.mean(agreement))}
     if protocol == BY_BEAT:
         scores["paper's"] = experiment.paper_one_against_rest
@@ -219,15 +223,15 @@ def _result(experiment: Experiment, protocol: str, truth: Strings, predicted: St
         scored=len(truth),
         accuracy=accuracy(truth, predicted),
         paper_accuracy=experiment.paper_accuracy if protocol == BY_BEAT else None,
-        f1=f1_by_class(truth, predicted, CLASSES),
+        f1=f1_by_class(truth, predicted, SYMBOLS),
         other_scores=scores,
     )
 
 
-def _spread_table(*samples: tuple[Beats, Floats]) -> Table:
+def _spread_table(*samples: tuple[AnnotatedBeats, Floats]) -> Table:
     """How alike a class's beats are hints at how many patients they came from."""
 
-    def spread(beats: Beats, rows: Floats, symbol: str) -> float:
+    def spread(beats: AnnotatedBeats, rows: Floats, symbol: str) -> float:
         singular_values = rows.reshape(len(rows), EEMD_MODES, -1)[beats.symbols == symbol, 3, 0]
         return float(iqr(singular_values) / np.median(singular_values))
 

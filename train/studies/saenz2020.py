@@ -25,9 +25,10 @@ from ...host.data.datasets import DS1, DS2
 from ...host.pipeline.features.registry import FEATURE_GROUPS
 from ...host.pipeline.forest import count_votes
 from ...host.pipeline.integers import Ints
+from ..data_options import DataOptions
 from ..examples.beat_tables import measure_tables
 from ..examples.reference import CLASSES, V
-from ..examples.variants import Library, find_variants
+from ..examples.variants import find_variants
 from ..forest.bagging import fit_trees
 from ..forest.selection import mutual_information
 from ..parallel import parallel_map
@@ -48,7 +49,7 @@ ONE_OUT = "DS1, one patient left out"
 
 
 @dataclass(frozen=True)
-class _Beats:
+class _BeatFeatures:
     """One row for each reference beat."""
 
     records: Strings
@@ -56,13 +57,13 @@ class _Beats:
     classes: Ints
     features: Ints  # a column for each of CANDIDATES
 
-    def where(self, chosen: Mask | slice) -> "_Beats":
-        return _Beats(*(getattr(self, column.name)[chosen] for column in fields(self)))
+    def where(self, chosen: Mask | slice) -> "_BeatFeatures":
+        return _BeatFeatures(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
     def rows(self, names: Sequence[str]) -> Ints:
         return self.features[:, [CANDIDATES.index(name) for name in names]].astype(np.int64)
 
-    def learnable(self) -> "_Beats":
+    def learnable(self) -> "_BeatFeatures":
         return self.where(self.classes <= V)
 
     @property
@@ -136,12 +137,12 @@ def run(settings: Settings) -> StudyResult:
     )
 
 
-def _read(records: Sequence[str], settings: Settings) -> _Beats:
+def _read(records: Sequence[str], settings: Settings) -> _BeatFeatures:
     names = [f"mitdb/{name}" for name in records if not settings.quick or name in QUICK_RECORDS]
-    variants = find_variants(names, Library(settings.data_dir), progress=settings.progress)
+    variants = find_variants(names, DataOptions(settings.data_dir), progress=settings.progress)
     tables = measure_tables(variants, ["reference"], CANDIDATES, settings.progress)
     counts = [len(table.positions) for table in tables]
-    beats = _Beats(
+    beats = _BeatFeatures(
         np.repeat([variant.source.name for variant in variants], counts),
         np.repeat([variant.source.patient for variant in variants], counts),
         np.concatenate([table.true_classes for table in tables if table.true_classes is not None]),
@@ -150,14 +151,14 @@ def _read(records: Sequence[str], settings: Settings) -> _Beats:
     return beats.where(slice(None, None, QUICK_STRIDE if settings.quick else 1))
 
 
-def _rank(beats: _Beats, settings: Settings) -> dict[str, float]:
+def _rank(beats: _BeatFeatures, settings: Settings) -> dict[str, float]:
     """Each candidate's mutual information with the class, greatest first."""
     settings.progress("Ranking the features", 0, 0)
     nats = mutual_information(beats.features, beats.classes, SEED)
     return {CANDIDATES[i]: float(nats[i]) for i in np.argsort(-nats, kind="stable")}
 
 
-def _label(training: _Beats, test: _Beats, forest: _Forest) -> list[Strings]:
+def _label(training: _BeatFeatures, test: _BeatFeatures, forest: _Forest) -> list[Strings]:
     """The test beats' labels for each count of trees. A smaller forest is a larger one's start."""
     learned = training.learnable()
     trees = fit_trees(
@@ -172,12 +173,12 @@ def _label(training: _Beats, test: _Beats, forest: _Forest) -> list[Strings]:
     return [_letters(votes[count - 1].argmax(axis=1)) for count in forest.tree_counts]
 
 
-def _label_patient(beats: _Beats, forest: _Forest, patient: str) -> list[Strings]:
+def _label_patient(beats: _BeatFeatures, forest: _Forest, patient: str) -> list[Strings]:
     left_out = beats.patients == patient
     return _label(beats.where(~left_out), beats.where(left_out), forest)
 
 
-def _leave_each_out(beats: _Beats, forest: _Forest, settings: Settings) -> list[Strings]:
+def _leave_each_out(beats: _BeatFeatures, forest: _Forest, settings: Settings) -> list[Strings]:
     """As `_label`, with each patient's beats labelled by a forest of all the other patients."""
     patients = np.unique(beats.patients).tolist()
     label = partial(_label_patient, beats, forest)
@@ -192,7 +193,9 @@ def _letters(classes: Ints) -> Strings:
     return np.array(list(CLASSES))[classes]
 
 
-def _ds2_results(experiment: str, ds1: _Beats, ds2: _Beats, labels: Strings) -> list[Result]:
+def _ds2_results(
+    experiment: str, ds1: _BeatFeatures, ds2: _BeatFeatures, labels: Strings
+) -> list[Result]:
     """Record 232 holds three quarters of DS2's S beats, so DS2 is also scored without it."""
     new = ~np.isin(ds2.patients, ds1.patients)
     subsets = [

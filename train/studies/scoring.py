@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from sklearn.metrics import confusion_matrix, f1_score
+from sklearn.metrics import confusion_matrix
 
-from .annotated_beats import DS1_TO_DS2, WITHOUT_SHARED_PATIENT, Beats, in_ds1
+from ..scoring.scores import class_percentages
+from .annotated_beats import DS1_TO_DS2, WITHOUT_SHARED_PATIENT, AnnotatedBeats, in_ds1
 from .methods.arrays import Strings
 from .results import Result, Table
 
@@ -15,8 +16,10 @@ def accuracy(truth: Strings, predicted: Strings) -> float:
 
 
 def f1_by_class(truth: Strings, predicted: Strings, classes: Sequence[str]) -> dict[str, float]:
-    scores = f1_score(truth, predicted, labels=list(classes), average=None, zero_division=0)
-    return {name: 100 * float(score) for name, score in zip(classes, scores, strict=True)}
+    """Beats of other classes count too, where they are taken for one of these."""
+    every_class = sorted({*classes, *truth.tolist(), *predicted.tolist()})
+    scores = class_percentages(confusion_matrix(truth, predicted, labels=every_class), every_class)
+    return {name: scores["f1", name] or 0.0 for name in classes}
 
 
 def confusion_table(
@@ -28,7 +31,7 @@ def confusion_table(
 
 
 def ds2_results(
-    experiment: str, beats: Beats, predicted: Strings, paper_accuracy: float
+    experiment: str, beats: AnnotatedBeats, predicted: Strings, paper_accuracy: float
 ) -> list[Result]:
     """Score the predictions for the DS2 part of `beats`: all, then those of patients not in DS1."""
     training = in_ds1(beats)

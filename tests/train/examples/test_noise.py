@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from beatforest.host.errors import BeatforestError
+from beatforest.train.data_options import DataOptions
 from beatforest.train.examples.noise import Noise, parse_noise
-from beatforest.train.examples.variants import Library, find_variants, load_variant, with_noise
+from beatforest.train.examples.variants import find_variants, load_variant, with_noise
 
 
 def signal(variant):
@@ -18,18 +19,18 @@ def added(variant, noise):
 
 @pytest.fixture(scope="module")
 def clean(data_dir):
-    return find_variants(["119"], Library(data_dir))[0]
+    return find_variants(["119"], DataOptions(data_dir))[0]
 
 
 @pytest.mark.parametrize(("record", "snr_db"), [(118, 12), (118, 6), (119, 12), (119, 6)])
 def test_mixing_gives_the_records_that_nst_made(data_dir, record, snr_db):
-    clean, published = find_variants([f"{record}", f"{record}e{snr_db:02}"], Library(data_dir))
+    clean, published = find_variants([f"{record}", f"{record}e{snr_db:02}"], DataOptions(data_dir))
     by_nst = signal(published) - signal(clean)
     assert np.std(added(clean, Noise("em", snr_db)) - by_nst) < 0.02 * np.std(by_nst)
 
 
 def test_nstdb_has_twelve_records_whose_noise_doubles_every_6_db(data_dir, clean):
-    variants = {v.source.name: v for v in find_variants(["nstdb"], Library(data_dir))}
+    variants = {v.source.name: v for v in find_variants(["nstdb"], DataOptions(data_dir))}
     assert len(variants) == 12
     assert {variant.source.patient for variant in variants.values()} == {"118", "119"}
     levels = ("24", "18", "12", "06", "00", "_6")
@@ -47,7 +48,7 @@ def test_only_the_chosen_stretch_is_used(clean):
 
 
 def test_a_short_recording_gets_noise_after_a_clean_sixth(data_dir, patients):
-    (variant,) = find_variants([str(patients / "p0")], Library(data_dir))
+    (variant,) = find_variants([str(patients / "p0")], DataOptions(data_dir))
     noise = added(variant, Noise("em", 6))
     assert not noise[: 20 * 150].any()
     assert noise[20 * 150 : 22 * 150].any()

@@ -3,8 +3,8 @@ import pytest
 import pywt
 from scipy import stats
 
+from beatforest.train.examples.feature_cache import PROBE_ROWS, extract_cached
 from beatforest.train.studies import chickaramanna2022, kandala2019, li2016, rajesh2017
-from beatforest.train.studies.cache import PROBE_ROWS, measure_cached
 from beatforest.train.studies.methods.denoising import denoise
 from beatforest.train.studies.methods.modes import iceemd
 from beatforest.train.studies.methods.packets import short_wavelet_packets, wavelet_packets
@@ -97,12 +97,12 @@ def test_the_cache_serves_only_intact_files_of_the_same_data_and_method(tmp_path
             sizes.append(len(part))
             return factor * part
 
-        np.testing.assert_array_equal(measure_cached(scale, rows), factor * rows)
+        np.testing.assert_array_equal(extract_cached(scale, rows), factor * rows)
         return max(sizes) > PROBE_ROWS
 
     assert was_measured(NOISE, 2)
     assert not was_measured(NOISE, 2)
-    (stored,) = tmp_path.rglob("*.npy")
+    (stored,) = tmp_path.rglob("*.npz")
     stored.write_bytes(stored.read_bytes()[:500])
     assert was_measured(NOISE, 2)
     assert was_measured(NOISE, 3)

@@ -5,18 +5,23 @@ import wfdb
 from beatforest.host.errors import BeatforestError
 from beatforest.train import studies
 from beatforest.train.studies import Settings, chickaramanna2022, rajesh2017, run_study
-from beatforest.train.studies.annotated_beats import Beats, Window, measure_beats, read_beats
+from beatforest.train.studies.annotated_beats import (
+    AnnotatedBeats,
+    BeatWindow,
+    measure_windows,
+    read_beats,
+)
 from beatforest.train.studies.scoring import ds2_results
 
 
 def made_up_beats(records, patients, labels):
     records, patients, labels = map(np.array, (records, patients, labels))
     numbers = np.arange(len(labels), dtype=float)[:, np.newaxis]
-    return Beats(records, patients, labels, labels, np.ones((len(labels), 2)), numbers)
+    return AnnotatedBeats(records, patients, labels, labels, np.ones((len(labels), 2)), numbers)
 
 
 def test_beats_are_cut_from_mlii_around_their_annotations(data_dir):
-    beats = read_beats(["114"], Window(lambda signal, rate_hz: signal, 2, 3), Settings())
+    beats = read_beats(["114"], BeatWindow(lambda signal, rate_hz: signal, 2, 3), Settings())
     path = str(data_dir / "mitdb" / "114")
     marks, signal = wfdb.rdann(path, "atr"), wfdb.rdrecord(path, channel_names=["MLII"]).p_signal
     peaks = marks.sample[np.isin(marks.symbol, list("NVAJF"))]
@@ -28,7 +33,7 @@ def test_beats_are_cut_from_mlii_around_their_annotations(data_dir):
 
 def test_features_come_back_in_the_order_of_interleaved_records():
     beats = made_up_beats(["b", "a", "b", "c", "a"], ["p"] * 5, ["N"] * 5)
-    features = measure_beats(np.negative, beats, "Measuring", Settings())
+    features = measure_windows(np.negative, beats, "Measuring", Settings())
     assert features.ravel().tolist() == [0, -1, -2, -3, -4]
 
 
@@ -61,7 +66,7 @@ def test_only_folds_of_patients_keep_patients_apart(by_patient):
 )
 def test_each_split_of_segments_leaks_what_it_says(protocol, shares_recordings, shares_rows):
     recordings = np.repeat(np.arange(50), 20)
-    segments = chickaramanna2022.Segments(np.zeros((1000, 1)), recordings // 40, recordings)
+    segments = chickaramanna2022.SegmentTable(np.zeros((1000, 1)), recordings // 40, recordings)
     training, test = chickaramanna2022.split(segments, protocol)
     assert len(test) / (len(training) + len(test)) == pytest.approx(0.3)
     assert bool(set(recordings[training]) & set(recordings[test])) == shares_recordings

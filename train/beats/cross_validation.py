@@ -1,36 +1,24 @@
 """Score a recipe on patients that it has not seen. Each fold selects its own features."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 from ...host.errors import BeatforestError
-from ...host.model import Model
 from ...host.progress import Progress, silent
-from ..evaluation import Evaluation, Trial, caveats, score_table, seen_noise
+from ..data_options import DataOptions
 from ..examples.beat_tables import measure_tables
+from ..examples.noise import Noise
 from ..examples.rows import Examples, collect_examples, training_tables
-from ..examples.variants import Library, Variant, find_variants
+from ..examples.variants import Variant, altered, find_variants
 from ..parallel import parallel_map
-from ..recipe import Recipe
-from ..training import TooLittleDataError, fit_model
-
-DEFAULT_FOLDS = 4
+from ..recipe_file import choice, texts
+from ..results import CrossValidation, Fold
+from .evaluation import Evaluation, caveats, score_table, seen_noise
+from .recipe import BEAT_KINDS, Recipe
+from .training import TooLittleDataError, fit_model
 
 Fitted = TypeVar("Fitted")
-
-
-@dataclass(frozen=True)
-class Fold:
-    left_out: tuple[str, ...]  # patients
-    model: Model
-
-
-@dataclass(frozen=True)
-class CrossValidation:
-    folds: tuple[Fold, ...]
-    evaluations: tuple[Evaluation, ...]  # one for each kind of beats
 
 
 def split_patients(records: Sequence[Variant], folds: int | None) -> list[tuple[str, ...]]:
@@ -52,25 +40,30 @@ def split_patients(records: Sequence[Variant], folds: int | None) -> list[tuple[
     return [tuple(patients[fold::count]) for fold in range(count)]
 
 
-def cross_validate(
+def cross_validate_beats(
     recipe: Recipe,
-    trial: Trial,
-    kinds: Sequence[str] = ("reference",),
-    folds: int | None = DEFAULT_FOLDS,
-    library: Library | None = None,
-    progress: Progress = silent,
+    data: DataOptions,
+    progress: Progress,
+    *,
+    folds: int | None,
+    records: Sequence[str] | None = None,
+    without: Sequence[str] = (),
+    gain: float = 1.0,
+    noise: Noise | None = None,
+    beats: Sequence[str] = ("reference",),
 ) -> CrossValidation:
-    """Train on the trial's records as they are, and score each as the trial alters it."""
-    library = library or Library()
-    records = find_variants(trial.records, library, trial.without, progress)
-    splits = split_patients(records, folds)
-    scored = trial.variants(library, progress)
-    examples = collect_examples(training_tables(recipe, records, progress), recipe)
+    """Train on the records as they are, and score each with the gain and the noise."""
+    kinds = [choice(kind, BEAT_KINDS, "kind of beats") for kind in texts(list(beats), "kinds")]
+    plain = find_variants(recipe.records if records is None else records, data, without, progress)
+    splits = split_patients(plain, folds)
+    scored = altered(plain, gain, noise, progress)
+    examples = collect_examples(training_tables(recipe, plain, progress), recipe)
     tables = measure_tables(scored, kinds, recipe.candidates, progress)
-    models = fit_folds(partial(fit_model, recipe), records, examples, splits, progress)
+    models = fit_folds(partial(fit_model, recipe), plain, examples, splits, progress)
     fitted = [Fold(*fold) for fold in zip(splits, models, strict=True)]
 
     model_for = {patient: fold.model for fold in fitted for patient in fold.left_out}
+    about = [{"left_out": list(f.left_out), "features": list(f.model.features)} for f in fitted]
     evaluations = []
     for kind in kinds:
         of_kind = [table for table in tables if table.kind == kind]
@@ -80,6 +73,7 @@ def cross_validate(
                 kind,
                 tuple(score_table(model_for[t.variant.source.patient], t) for t in of_kind),
                 (*_missing_classes(fitted), *seen_noise(recipe.noise, scored), *caveats(of_kind)),
+                {"recipe": recipe.name, "folds": about},
             )
         )
     return CrossValidation(tuple(fitted), tuple(evaluations))

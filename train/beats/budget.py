@@ -6,20 +6,23 @@ So each fold is fitted once, however many sizes are compared.
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from ...codegen.sizes import forest_flash_bytes
 from ...host.errors import BeatforestError
 from ...host.model import Model
 from ...host.progress import Progress, silent
-from ..evaluation import Evaluation, score_table
+from ..data_options import DataOptions
 from ..examples.beat_tables import measure_tables
 from ..examples.rows import Examples
-from ..examples.variants import Library, Variant
-from ..recipe import Recipe
-from ..scoring.cross_validation import DEFAULT_FOLDS, fit_folds, split_patients
-from ..training import (
+from ..examples.variants import Variant
+from ..results import SizedModel
+from ..trial import DEFAULT_FOLDS
+from .cross_validation import fit_folds, split_patients
+from .evaluation import Evaluation, score_table
+from .recipe import Recipe
+from .training import (
     TooLittleDataError,
     fit_model,
     fit_pruned_models,
@@ -30,31 +33,24 @@ from ..training import (
 LEAF_LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
 
 
-@dataclass(frozen=True)
-class SizedModel:
-    model: Model
-    flash_bytes: int
-    validation: Evaluation | None  # of its size, by patient on reference beats
-    warnings: tuple[str, ...] = ()
-
-
-def train_within(
+def train_beats(
     recipe: Recipe,
-    max_flash_bytes: int | None,
-    backend: str = "packed",
-    library: Library | None = None,
-    progress: Progress = silent,
+    data: DataOptions,
+    progress: Progress,
+    *,
+    backend: str,
+    max_flash: int | None = None,
 ) -> SizedModel:
     """The recipe's forest if it fits, or else the smaller one that cross-validates best."""
-    records, examples = load_examples(recipe, library or Library(), progress)
+    records, examples = load_examples(recipe, data, progress)
     whole = fit_model(recipe, records, examples, progress)
     flash_bytes = forest_flash_bytes(whole, backend)
     warnings = (*examples.warnings, *training_warnings(whole))
-    if max_flash_bytes is None or flash_bytes <= max_flash_bytes:
+    if max_flash is None or flash_bytes <= max_flash:
         return SizedModel(whole, flash_bytes, None, warnings)
 
     ladder = _fit_ladder(recipe, records, examples, progress)
-    choices = _choices_within(ladder, max_flash_bytes, backend)
+    choices = _choices_within(ladder, max_flash, backend)
     try:
         best = _best(_validated(choices, recipe, records, examples, backend, progress))
     except TooLittleDataError:
@@ -68,11 +64,11 @@ def train_within(
 def size_curve(
     recipe: Recipe,
     budgets_bytes: Sequence[int],
-    library: Library | None = None,
+    data: DataOptions | None = None,
     progress: Progress = silent,
 ) -> list[SizedModel]:
-    """What `train_within` chooses for each packed budget, and how it cross-validates."""
-    records, examples = load_examples(recipe, library or Library(), progress)
+    """What `train_beats` chooses for each packed budget, and how it cross-validates."""
+    records, examples = load_examples(recipe, data or DataOptions(), progress)
     ladder = _fit_ladder(recipe, records, examples, progress)
     choices = [_choices_within(ladder, budget, "packed") for budget in budgets_bytes]
     distinct = list(dict.fromkeys(model for models in choices for model in models))

@@ -1,0 +1,131 @@
+"""From a recipe for beats to its model."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from ...host.errors import BeatforestError
+from ...host.model import Model
+from ...host.progress import Progress, silent
+from ..data_options import DataOptions
+from ..examples.rows import Examples, collect_examples, training_tables
+from ..examples.variants import Variant, find_variants, input_files
+from ..forest.bagging import fit_forest, integer_trees
+from ..forest.selection import select_features
+from .recipe import Recipe
+
+ENOUGH_PATIENTS = 5
+ENOUGH_BEATS_PER_CLASS = 50
+
+
+class TooLittleDataError(BeatforestError):
+    """There are too few classes to learn from, or too few patients to leave some out."""
+
+
+def beats_input_files(recipe: Recipe, data: DataOptions, progress: Progress) -> list[Path]:
+    return input_files(find_variants(recipe.records, data, progress=progress))
+
+
+def load_examples(
+    recipe: Recipe, data: DataOptions, progress: Progress = silent
+) -> tuple[list[Variant], Examples]:
+    records = find_variants(recipe.records, data, progress=progress)
+    return records, collect_examples(training_tables(recipe, records, progress), recipe)
+
+
+def fit_model(
+    recipe: Recipe, records: Sequence[Variant], examples: Examples, progress: Progress = silent
+) -> Model:
+    return fit_pruned_models(recipe, records, examples, [recipe.max_leaves], progress)[0]
+
+
+def fit_pruned_models(
+    recipe: Recipe,
+    records: Sequence[Variant],
+    examples: Examples,
+    leaf_limits: Sequence[int | None],
+    progress: Progress = silent,
+) -> list[Model]:
+    """Fit the recipe's forest once, and cut it back to each limit on a tree's leaves."""
+    progress("Selecting features", 0, 0)
+    columns = _choose_columns(recipe, examples)
+    progress("Fitting the forest", 0, 0)
+    rows = examples.rows[:, columns]
+    forest = fit_forest(
+        rows,
+        examples.labels,
+        recipe.trees,
+        recipe.max_leaves,
+        recipe.seed,
+        weights=examples.weights if (examples.weights != 1).any() else None,
+        rows_per_tree=recipe.beats_per_tree,
+        features_per_split=recipe.features_per_split,
+        criterion=recipe.criterion,
+    )
+    features = tuple(recipe.candidates[column] for column in columns)
+    provenance = _provenance(recipe, records, examples)
+    return [
+        Model(
+            recipe.name,
+            features,
+            integer_trees(forest, limit, recipe.max_vote),
+            provenance | {"max_leaves": limit},
+        )
+        for limit in leaf_limits
+    ]
+
+
+def _choose_columns(recipe: Recipe, examples: Examples) -> list[int]:
+    """The recipe's selection among its candidates, if there is anything to learn."""
+    present = [label for label, count in examples.counts().items() if count and label != "Q"]
+    if len(present) < 2:
+        held = f"only the class {present[0]}" if present else "no beats of class N, S or V"
+        raise TooLittleDataError(
+            f"the training records hold {held}, so there is nothing to tell apart. Add patients "
+            "with beats of the missing classes: N (normal), S (supraventricular), V (ventricular)."
+        )
+    return select_features(
+        examples.rows,
+        examples.labels,
+        examples.patients,
+        recipe.selection,
+        recipe.feature_count,
+        recipe.seed,
+    )
+
+
+def training_warnings(model: Model) -> list[str]:
+    """What the model's training data was too thin for."""
+    warnings = []
+    patients = len(model.training["patients"])
+    if patients < ENOUGH_PATIENTS:
+        warnings.append(
+            f"too few patients ({patients}) to expect the model to work on anyone else. Train on "
+            f"{ENOUGH_PATIENTS} or more, or add public ones: --records ds1 svdb YOUR_FILES"
+        )
+    for label in "NSV":
+        count = model.training["examples"][label]
+        if count == 0:
+            warnings.append(
+                f"class {label} is missing from the training records, so the model will never say "
+                f"{label}. Add recordings with {label} beats."
+            )
+        elif count < ENOUGH_BEATS_PER_CLASS:
+            warnings.append(
+                f"class {label} has only {count} examples, so expect the model to miss it. "
+                f"Add recordings with {label} beats."
+            )
+    return warnings
+
+
+def _provenance(
+    recipe: Recipe, records: Sequence[Variant], examples: Examples
+) -> dict[str, object]:
+    """How the model was made. It holds no date or path, so that the file is reproducible."""
+    sources = [record.source for record in records]
+    settings = {key: value for key, value in asdict(recipe).items() if key != "name"}
+    return settings | {
+        "records": [f"{s.database}/{s.name}" if s.database else s.name for s in sources],
+        "patients": sorted({source.patient for source in sources}),
+        "examples": examples.counts(),
+    }
