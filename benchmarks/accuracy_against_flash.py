@@ -48,7 +48,7 @@ def draw(points: Sequence[SizedModel], title: str) -> bytes:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recipe", nargs="?", default="default")
-    recipe = load_recipe(parser.parse_args().recipe)
+    recipe = load_recipe(parser.parse_args().recipe, "beats")
     with show_progress() as progress:
         points = size_curve(recipe, BUDGETS_BYTES, progress=progress)
     title = f"Recipe {recipe.name}: reference beats, cross-validated by patient"

@@ -59,7 +59,7 @@ class Evaluation(Score):
     subject: Mapping[str, object] = field(default_factory=dict)
 
     @cached_property
-    def confusion(self) -> Ints:
+    def confusion(self) -> Ints:  # type: ignore[override]
         """Rows are the reference's CLASSES, and columns the model's."""
         total: Ints = np.sum([record.pairs.confusion for record in self.records], axis=0)
         return total

@@ -82,7 +82,7 @@ def run(settings: Settings) -> StudyResult:
     ds1, ds2 = _read(DS1, settings), _read(DS2, settings)
     information = _rank(ds1.learnable(), settings)
     our_ranking = tuple(information)[: len(PAPER_RANKING)]
-    recipe = load_recipe("paper")
+    recipe = load_recipe("paper", "beats")
     published, ours = _Forest(PAPER_RANKING[:FEATURE_COUNT]), _Forest(our_ranking[:FEATURE_COUNT])
     compact = _Forest(recipe.candidates, recipe.max_leaves, (recipe.trees,))
 
