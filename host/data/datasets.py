@@ -29,7 +29,7 @@ from .physionet import (
 
 __all__ = [
     "DS1", "DS2", "SVDB", "SYNTHETIC", "Annotations", "LabelledRecord", "RecordSource",
-    "database_dir", "find_records", "load_record",
+    "database_dir", "find_records", "load_record", "open_record",
 ]  # fmt: skip
 
 SYNTHETIC = "synthetic"
@@ -83,17 +83,26 @@ def find_records(
 def load_record(
     source: RecordSource, fs: float | None = None, lead: str | None = None
 ) -> LabelledRecord:
-    """Read a record. Of PhysioNet's, the lead is MLII, or the first where there is no MLII."""
+    """Read a record with its labels, and its samples as the device takes them."""
     if source.path is None:
         return _synthetic_record()
-    if source.database:
-        fs, lead = None, lead or _standard_lead(source.path)
-    recording = read_recording(source.path, fs=fs, lead=lead)
+    recording = open_record(source, fs, lead)
     labels = source.annotation_path
     annotations = read_annotations(labels, recording) if labels else None
     return LabelledRecord(
         source.name, source.patient, recording, device_samples(recording), annotations
     )
+
+
+def open_record(
+    source: RecordSource, fs: float | None = None, lead: str | None = None
+) -> Recording:
+    """A record's signal. Of PhysioNet's, the lead is MLII, or the first where there is no MLII."""
+    if source.path is None:
+        return _synthetic_record().recording
+    if source.database:
+        fs, lead = None, lead or _standard_lead(source.path)
+    return read_recording(source.path, fs=fs, lead=lead)
 
 
 def _sources(name: str, data_dir: Path | None, progress: Progress) -> list[RecordSource]:

@@ -10,6 +10,8 @@ from beatforest.train.beats.budget import size_curve
 from beatforest.train.beats.training import load_examples, training_warnings
 from beatforest.train.data_options import DataOptions
 from beatforest.train.examples.noise import Noise
+from beatforest.train.examples.rows import LABELS, training_tables
+from beatforest.train.examples.variants import find_variants, load_variant
 from beatforest.train.training import train_model, train_within
 
 
@@ -137,6 +139,59 @@ def test_another_lead_is_learned_from_only_if_it_is_an_ecg(
         )  # fmt: skip
     examples = examples_of(recipe, tmp_path / "p", "reference", other_leads=("2",))
     assert len(examples.labels) == copies * len(ecg.labels)
+
+
+def test_another_lead_is_never_the_one_in_use(recipe, data_dir):
+    def leads(*others):
+        changed = replace(recipe, beats=("reference",), other_leads=others)
+        tables = training_tables(changed, find_variants(["101", "114"], DataOptions()))
+        return [(t.variant.source.name, load_variant(t.variant)[0].recording.lead) for t in tables]
+
+    usual = [("101", "MLII"), ("114", "MLII")]
+    assert leads("2") == leads("2", "V5") == [*usual, ("101", "V1"), ("114", "V5")]
+    assert leads("MLII") == usual
+
+
+def test_made_up_beats_do_not_stand_in_for_a_missing_class(recipe, tmp_path, write_patient):
+    ecg = write_patient(tmp_path, "p", duration_s=600, ectopic_share=0)
+    with_runs = replace(recipe, records=(str(tmp_path),), made_up_runs=True)
+    assert (load_examples(with_runs, DataOptions())[1].labels == LABELS.index("S")).sum() > 50
+    with pytest.raises(BeatforestError, match="only the class N"):
+        train_model(with_runs)
+
+    relabel(tmp_path, "p", ecg.positions, ["V"] * 3 + list(ecg.labels[3:]))
+    sized = train_within(with_runs)
+    assert sized.model.training["examples"]["S"] == 0
+    assert any("class S is missing" in text for text in sized.warnings)
+
+
+def test_a_beat_counts_once_however_often_it_is_learned(recipe, tmp_path, write_patient, data_dir):
+    ecg = write_patient(tmp_path, "p")
+    noise = (Noise("em", 24), Noise("ma", 24))
+    _, examples = load_examples(
+        replace(recipe, records=(str(tmp_path),), noise=noise), DataOptions()
+    )
+    assert len(examples.labels) > 5 * len(ecg.labels)
+    assert [examples.counts()[label] for label in "NSV"] == [ecg.labels.count(x) for x in "NSV"]
+
+
+@pytest.mark.parametrize("obstacle", [None, "flutter", "gap", "ectopy"])
+def test_a_record_that_can_have_no_made_up_runs_gets_no_copy(
+    recipe, tmp_path, write_patient, obstacle
+):
+    share = 0.6 if obstacle == "ectopy" else 0
+    ecg = write_patient(tmp_path, "p", duration_s=600, ectopic_share=share)
+    if obstacle == "flutter":
+        relabel(tmp_path, "p", ecg.positions, [*ecg.labels[:-3], "[", "!", "]"])
+    if obstacle == "gap":
+        stored = np.fromfile(tmp_path / "p.dat", "<i2")
+        stored[3000:3600] = -32768  # WFDB's missing sample
+        wfdb.wrsamp(
+            "p", 150, ["mV"], ["II"], d_signal=stored[:, None], fmt=["16"], adc_gain=[200],
+            baseline=[0], write_dir=str(tmp_path),
+        )  # fmt: skip
+    examples = examples_of(recipe, tmp_path, "reference", made_up_runs=True)
+    assert examples.is_real.all() == (obstacle is not None)
 
 
 def test_a_records_many_ectopic_beats_weigh_less_each(recipe, tmp_path, write_patient):

@@ -107,8 +107,8 @@ def training_warnings(model: Model) -> list[str]:
         count = model.training["examples"][label]
         if count == 0:
             warnings.append(
-                f"class {label} is missing from the training records, so the model will never say "
-                f"{label}. Add recordings with {label} beats."
+                f"class {label} is missing from the training records, so the model has met no real "
+                f"{label} beat. Add recordings with {label} beats."
             )
         elif count < ENOUGH_BEATS_PER_CLASS:
             warnings.append(

@@ -1,5 +1,6 @@
 """One table of measured beats for each signal and kind of beats: what all later steps work on."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -33,6 +34,7 @@ class BeatTable:
     variant: Variant
     kind: str  # "reference" or "detected"
     duration_s: float
+    signal_digest: bytes
     reference: Reference
     feature_names: tuple[str, ...]
     positions: Ints  # at 150 Hz
@@ -89,6 +91,7 @@ def _measure(
                 variant=variant,
                 kind=kind,
                 duration_s=record.recording.duration_s,
+                signal_digest=hashlib.sha256(record.samples.tobytes()).digest(),
                 reference=reference,
                 feature_names=feature_names,
                 positions=beats.positions[kept],

@@ -26,6 +26,7 @@ class Examples:
     labels: Ints  # indices into LABELS
     weights: NDArray[np.float32]
     patients: NDArray[np.int32]  # indices into patient_names
+    is_real: NDArray[np.bool_]  # true of one row for each beat of the unaltered records
     patient_names: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # about the recordings and their labels
 
@@ -38,11 +39,13 @@ class Examples:
             self.labels[kept],
             self.weights[kept],
             self.patients[kept],
+            self.is_real[kept],
             self.patient_names,
         )
 
     def counts(self) -> dict[str, int]:
-        counts = np.bincount(self.labels, minlength=len(LABELS))
+        """The real beats of each class: neither a copy nor a made-up beat adds to them."""
+        counts = np.bincount(self.labels[self.is_real], minlength=len(LABELS))
         return dict(zip(LABELS, counts.tolist(), strict=True))
 
 
@@ -55,12 +58,22 @@ def training_tables(
         copies += filter(None, (with_lead(record, lead) for record in records))
     if recipe.made_up_runs:
         copies += [replace(record, made_up_runs=True) for record in records]
-    return measure_tables([*records, *copies], recipe.beats, recipe.candidates, progress)
+    variants = [*records, *(replace(copy, is_copy=True) for copy in copies)]
+    return _without_repeats(measure_tables(variants, recipe.beats, recipe.candidates, progress))
+
+
+def _without_repeats(tables: Sequence[BeatTable]) -> list[BeatTable]:
+    """A copy that came out like its record, or like another copy, would only double its weight."""
+    first: dict[tuple[str, str, bytes], BeatTable] = {}
+    for table in tables:
+        first.setdefault((table.variant.source.name, table.kind, table.signal_digest), table)
+    return list(first.values())
 
 
 def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
     patient_names = tuple(dict.fromkeys(table.variant.source.patient for table in tables))
-    rows, labels, patients = [], [], []
+    counted_kind = "reference" if "reference" in recipe.beats else "detected"
+    rows, labels, patients, is_real = [], [], [], []
     for table in tables:
         table_labels = _labels(table)
         learned = (table_labels != _NOT_LEARNED) & (table.quality != Quality.UNREADABLE)
@@ -68,12 +81,15 @@ def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
         rows.append(table.features[learned])
         labels.append(table_labels[learned])
         patients.append(np.full(learned.sum(), patient, np.int32))
+        counted = (table.kind == counted_kind) | (labels[-1] == FALSE_DETECTION)
+        is_real.append(counted & (not table.variant.is_copy))
     warnings = tuple(dict.fromkeys(text for table in tables for text in table.warnings))
     return Examples(
         np.concatenate(rows),
         np.concatenate(labels),
         np.concatenate([_weights(each, recipe) for each in labels]),
         np.concatenate(patients),
+        np.concatenate(is_real),
         patient_names,
         warnings,
     )

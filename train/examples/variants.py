@@ -14,11 +14,12 @@ from ...host.data.datasets import (
     database_dir,
     find_records,
     load_record,
+    open_record,
 )
 from ...host.errors import BeatforestError, DataUnavailableError
 from ...host.pipeline.integers import INT16_MAX, INT16_MIN
 from ...host.progress import Progress, silent
-from ...host.readers import files_of, read_recording
+from ...host.readers import files_of
 from ...host.signal.waveform import measure_waveform
 from ..data_options import DataOptions
 from .made_up_runs import with_runs
@@ -41,6 +42,7 @@ class Variant:
     nstdb_dir: Path | None = None
     noise_skip_samples: int = 0
     made_up_runs: bool = False
+    is_copy: bool = False  # added by a recipe, so its beats are not counted as the records' own
 
 
 def find_variants(
@@ -106,18 +108,22 @@ def with_noise(variant: Variant, noise: Noise, progress: Progress = silent) -> V
 
 
 def with_lead(variant: Variant, lead: str) -> Variant | None:
-    """None if the record lacks the lead. In a user's file it may also be some other sensor."""
+    """None if the record lacks the lead. In a user's file it may also be some other sensor.
+
+    PhysioNet's leads are numbered as if the one in use came first: MLII is second in record 114.
+    """
     source, data = variant.source, variant.data
-    if source.path is None:
-        return None
+    in_use = open_record(source, data.fs, data.lead).lead
     try:
-        other = read_recording(source.path, fs=None if source.database else data.fs, lead=lead)
+        other = open_record(source, data.fs, lead)
+        if source.database and lead.isdecimal() and other.lead == in_use:
+            lead = "1"
+            other = open_record(source, data.fs, lead)
     except BeatforestError:
         return None
     if not source.database:
-        is_new = other.lead != read_recording(source.path, fs=data.fs, lead=data.lead).lead
         waveform = measure_waveform(other.read, other.sample_count, other.rate_hz)
-        if not (is_new and waveform.looks_like_ecg):
+        if other.lead == in_use or not waveform.looks_like_ecg:
             return None
     return replace(variant, data=replace(data, lead=lead))
 
