@@ -1,23 +1,19 @@
 """The demo's steps. It lives here because only `cli` may import both `train` and `hil`."""
 
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
 from ..codegen.export import export_library
+from ..hil import Firmware, HilRun, build_firmware, compare_on_board
 from ..hil.boards import Board, get_board
-from ..hil.building.build import Firmware, build_firmware, missing_build_tools
-from ..hil.checking.harness import run_hil
-from ..hil.checking.results import HilRun
+from ..hil.building.build import missing_build_tools
 from ..hil.emulators import missing_emulator_tools
 from ..hil.link.connection import identify
-from ..hil.link.targets import open_target
 from ..host.data.datasets import SYNTHETIC, find_records
 from ..host.errors import BeatforestError, DataUnavailableError
 from ..host.model import Model, load_model, save_model
 from ..host.progress import Progress
-from ..host.storage import replacing
 from ..train import evaluate, load_recipe, train_model
 from ..train.evaluation import Evaluation
 from .outputs import check_output
@@ -37,6 +33,21 @@ class Demo:
     model_path: Path
     library_dir: Path
     image_path: Path
+
+    def as_dict(self) -> dict[str, object]:
+        """What `beatforest demo --json` prints."""
+        shares = self.scores["reference"].percentages if self.scores else None
+        return self.run.as_dict() | {
+            "trained": self.is_trained,
+            "synthetic": self.is_synthetic,
+            "accuracy": shares["accuracy", ""] if shares else None,
+            "f1": {label: shares["f1", label] for label in "NSV"} if shares else None,
+            "flash_bytes": self.firmware.flash_bytes,
+            "ram_bytes": self.firmware.ram_bytes,
+            "model_file": str(self.model_path),
+            "library": str(self.library_dir),
+            "image": str(self.image_path),
+        }
 
 
 def run_chain(
@@ -67,13 +78,11 @@ def run_chain(
     library_dir = export_library(model, folder / "library")
     save_model(model, model_path)
     firmware = build_firmware(board, model, progress=progress)
-    image_path = folder / f"{board.name}{firmware.image.suffix}"
-    with replacing(image_path) as scratch:
-        shutil.copy(firmware.image, scratch)
-
-    emulated_image = image_path if port is None else None
-    with open_target(board, model, port, image=emulated_image, progress=progress) as target:
-        run = run_hil(target, model, sources, progress, model_option=str(model_path))
+    image_path = firmware.save_image(folder / f"{board.name}{firmware.image.suffix}")
+    emulated = image_path if port is None else None
+    run = compare_on_board(
+        board, sources, model=model_path, port=port, firmware=emulated, progress=progress
+    )
 
     # The host's scores are the board's only if the two agreed on every beat.
     kinds = ("reference", "detected") if run.passed and not is_synthetic else ()

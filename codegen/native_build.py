@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -13,6 +14,12 @@ from filelock import FileLock
 
 from ..host.errors import BeatforestError
 
+_ERROR_LINE = re.compile(r".*(?:error:|undefined reference|cannot find).*", re.IGNORECASE)
+
+
+class CompileError(BeatforestError):
+    """The compiler ran, and made no program."""
+
 
 def build_program(
     sources: Mapping[str, str],
@@ -21,10 +28,7 @@ def build_program(
     libraries: Sequence[str] = (),
 ) -> Path:
     """The program made of these files, by name, with the compiler that CC names, else `cc`."""
-    compiler = shlex.split(os.environ.get("CC") or "cc", posix=os.name == "posix")
-    if shutil.which(compiler[0]) is None:
-        raise BeatforestError(f"{compiler[0]} is not installed. Install gcc or clang, or set CC.")
-    command = [*compiler, *flags, *sorted(name for name in sources if name.endswith(".c"))]
+    command = [*_compiler(), *flags, *sorted(name for name in sources if name.endswith(".c"))]
     command += libraries
     digest = hashlib.sha256(repr((command, sorted(sources.items()))).encode()).hexdigest()
     program = builds_dir / f"{digest[:24]}{'.exe' if os.name == 'nt' else ''}"
@@ -35,17 +39,50 @@ def build_program(
     return program
 
 
+def first_error(output: str) -> str:
+    """The first line in which a compiler or a linker complains, or nothing."""
+    return next((line.strip() for line in output.splitlines() if _ERROR_LINE.match(line)), "")
+
+
+def why_it_failed(result: subprocess.CompletedProcess[str]) -> str:
+    """One line from what a tool wrote to its standard error."""
+    last_line = result.stderr.strip().rpartition("\n")[2]
+    cause = first_error(result.stderr) or last_line or f"it ended with status {result.returncode}"
+    return cause.rstrip(".")
+
+
+def _compiler() -> list[str]:
+    named = os.environ.get("CC", "").strip() or "cc"
+    try:
+        compiler = shlex.split(named, posix=os.name == "posix")
+    except ValueError as error:
+        raise BeatforestError(f"CC is not a command: {named}. Close its quotes.") from error
+    if shutil.which(compiler[0]) is None:
+        raise BeatforestError(f"{compiler[0]} is not installed. Install gcc or clang, or set CC.")
+    return compiler
+
+
 def _compile(command: Sequence[str], sources: Mapping[str, str], program: Path) -> None:
+    remedy = "Set CC to a working gcc or clang."
     with tempfile.TemporaryDirectory(dir=program.parent) as folder:
         for name, text in sources.items():
             Path(folder, name).write_text(text, encoding="utf-8")
-        result = subprocess.run(
-            [*command, "-o", program.name],
-            cwd=folder,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if result.returncode != 0:
-            raise RuntimeError(f"{command[0]} could not compile the C core:\n{result.stderr}")
+        try:
+            result = subprocess.run(
+                [*command, "-o", program.name],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                errors="replace",
+            )
+        except OSError as error:
+            raise BeatforestError(f"cannot run {command[0]}: {error.strerror}. {remedy}") from error
+        if result.returncode != 0 or not Path(folder, program.name).is_file():
+            log = program.with_suffix(".log")
+            log.write_text(result.stdout + result.stderr, encoding="utf-8")
+            raise CompileError(
+                f"{command[0]} made no program: {why_it_failed(result)}. {remedy} Its output is "
+                f"in {log}"
+            )
         Path(folder, program.name).replace(program)

@@ -8,7 +8,9 @@ __all__ = ["BAUD", "BOARDS", "Board", "get_board"]
 BAUD = 115200  # PORT_BAUD in firmware/ports/port.h
 
 
-def get_board(name: str) -> Board:
+def get_board(name: Board | str) -> Board:
+    if isinstance(name, Board):
+        return name
     if name not in BOARDS:
         raise BeatforestError(f"there is no board {name!r}. Choose one of: {', '.join(BOARDS)}.")
     return BOARDS[name]

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -45,9 +45,19 @@ class Check:
     remedy: str = ""
 
 
-def examine(data_dir: Path | None = None) -> list[Check]:
+@dataclass(frozen=True)
+class Examination:
+    checks: tuple[Check, ...]
+
+    def as_dict(self) -> dict[str, object]:
+        """What `beatforest doctor --json` prints."""
+        checks = [asdict(check) for check in self.checks]
+        return {"ok": all(check.ok for check in self.checks), "checks": checks}
+
+
+def examine(data_dir: Path | None = None) -> Examination:
     """Look, but run nothing, download nothing and open no port."""
-    return [*_python_tools(), *_system_tools(), *_data(data_dir), _cache(), *_ports()]
+    return Examination((*_python_tools(), *_system_tools(), *_data(data_dir), _cache(), *_ports()))
 
 
 def _python_tools() -> Iterator[Check]:

@@ -5,6 +5,7 @@ pytest loads this in every project where beatforest is installed, so all else is
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -19,16 +20,27 @@ if TYPE_CHECKING:
     from .checking.results import RecordResult
 
 
+class NothingComparedWarning(UserWarning):
+    """A record agreed only because no beat, or no rhythm, was compared in it."""
+
+
 class DeviceUnderTest:
     def __init__(self, device: Device) -> None:
         self.device = device
 
     def assert_agrees(
-        self, record: str | Path | ArrayLike, *, fs: float | None = None, lead: str | None = None
+        self,
+        record: str | Path | ArrayLike,
+        *,
+        fs: float | None = None,
+        lead: str | None = None,
+        expect_beats: bool = True,
     ) -> RecordResult:
         """Stream a record, and fail unless the device and the host model agree on every beat.
 
         `record` is a name or path as `--records` takes it, or whole-number samples at 150 Hz.
+        If no beat or no rhythm was compared, a NothingComparedWarning says so. For a signal that
+        is meant to hold no beats, give `expect_beats=False`.
         """
         __tracebackhide__ = True
         import numpy as np
@@ -49,6 +61,9 @@ class DeviceUnderTest:
                 f"{result.mismatches} mismatches in {result.beats} beats\n"
                 + result.first_mismatch.describe()
             )
+        if expect_beats or result.beats:
+            for message in result.warnings:
+                warnings.warn(message, NothingComparedWarning, stacklevel=2)
         return result
 
 
@@ -58,6 +73,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--bf-port", metavar="PORT", help="Test the board on this port or pyserial URL instead.")
     add("--bf-baud", type=int, metavar="RATE", help="The port's baud rate (115200).")
     add("--bf-model", default="default", metavar="MODEL", help="A model file or shipped name.")
+    add("--bf-rhythm-model", metavar="MODEL", help="A rhythm model's file, or rhythm.")
     add("--bf-firmware", type=Path, metavar="IMAGE", help="Emulate this image, built elsewhere.")
 
 
@@ -65,25 +81,22 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def bf_device(pytestconfig: pytest.Config) -> Iterator[DeviceUnderTest]:
     """The board on --bf-port, or else --bf-board's emulator."""
     from ..host.errors import BeatforestError
-    from ..host.model import load_model
-    from .boards import BAUD, get_board
-    from .checking.device import connect
-    from .link.targets import open_target
+    from .boards import BAUD
+    from .checking.harness import open_board
 
     options = pytestconfig.option
+    opening = open_board(
+        options.bf_board,
+        model=options.bf_model,
+        rhythm_model=options.bf_rhythm_model,
+        port=options.bf_port,
+        emulator=options.bf_port is None,
+        firmware=options.bf_firmware,
+        baud=options.bf_baud or BAUD,
+    )
     with ExitStack() as stack:
         try:
-            model = load_model(options.bf_model)
-            opening = open_target(
-                get_board(options.bf_board),
-                model,
-                port=options.bf_port,
-                emulator=options.bf_port is None,
-                image=options.bf_firmware,
-                baud=options.bf_baud or BAUD,
-            )
-            target = stack.enter_context(opening)
-            device = stack.enter_context(connect(target, model, options.bf_model))
+            device = stack.enter_context(opening)
         except BeatforestError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         yield DeviceUnderTest(device)

@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 
 SHARED_DIR = Path(__file__).resolve().parents[2] / "shared"
 DATABASES = ("mitdb", "svdb", "nstdb", "challenge-2017")
-COMMAND_TIMEOUT_S = 900
+COMMAND_TIMEOUT_S = 840  # below a test's own limit in pyproject.toml
 
 settings.register_profile(
     "seeded",

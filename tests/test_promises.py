@@ -54,9 +54,23 @@ CALLS = {
     "codegen.export:export_library": (
         lambda model, directory, backend="packed", *, with_hil=False, rhythm_model=None: ...
     ),
+    "hil:compare_on_board": (
+        lambda board, records="synthetic", *, model="default", rhythm_model=None, port=None, emulator=False, backend="packed", firmware=None, baud=115200, fs=None, lead=None, data_dir=None: (
+            ...
+        )
+    ),
+    "hil:open_board": lambda board, *, model="default", rhythm_model=None, port=None, emulator=False, backend="packed", firmware=None, baud=115200: (
+        ...
+    ),
+    "hil:build_firmware": lambda board, model="default", backend="packed", *, rhythm_model=None: (
+        ...
+    ),
+    "hil:flash_board": lambda board, model="default", backend="packed", *, port=None, upload_port=None, method=None, upload_baud=None, rhythm_model=None: (
+        ...
+    ),
     "hil.native_core:NativeStream": lambda model, backend="packed", sanitize=False: ...,
     "hil.pytest_plugin:DeviceUnderTest.assert_agrees": (
-        lambda self, record, *, fs=None, lead=None: ...
+        lambda self, record, *, fs=None, lead=None, expect_beats=True: ...
     ),
 }
 
@@ -77,6 +91,11 @@ ATTRIBUTES = {
     "train.results:CrossValidation": "folds evaluations as_dict",
     "train.results:Fold": "left_out model",
     "train.results:SizedModel": "model flash_bytes warnings as_dict",
+    "train.evaluation:Evaluation": "percentages",
+    "hil:HilRun": "passed warnings not_compared target beats rhythms mismatches as_dict as_junit",
+    "hil:Firmware": "image elf flash_bytes ram_bytes save_image as_dict",
+    "hil:Flashed": "firmware port verified as_dict",
+    "hil:LinkError": "args",
     "hil.native_core:NativeStream": "push gap flush rhythm",
 }
 
@@ -107,7 +126,7 @@ FLAGS = {
     "reproduce": "--quick --ensemble -o --output --data --dask --json",
     "doctor": "--data --json",
 }
-PYTEST_FLAGS = "--bf-board --bf-port --bf-baud --bf-model --bf-firmware"
+PYTEST_FLAGS = "--bf-board --bf-port --bf-baud --bf-model --bf-rhythm-model --bf-firmware"
 
 
 def test_the_host_package_exports_its_names():

@@ -1,5 +1,6 @@
 """`beatforest build`: build a board's firmware with PlatformIO."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,6 @@ from typer import Option
 
 from .. import options
 from ..views.console import out, print_json, show_progress
-from ..views.image import firmware_as_json, print_firmware
 
 
 def run(
@@ -23,18 +23,17 @@ def run(
     json: options.Json = False,
 ) -> None:
     """Build the firmware for a board, through PlatformIO and with no download."""
-    from ...hil.boards import get_board
-    from ...hil.building.build import build_firmware
-    from ...host.model import load_model
+    from ...hil import build_firmware
+    from ..views.image import print_firmware
 
-    chosen, loaded = get_board(board), load_model(model)
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
-        firmware = build_firmware(chosen, loaded, backend, progress, rhythm_model=rhythm)
-    image = firmware.save_image(output) if output else firmware.image
+        firmware = build_firmware(board, model, backend, progress, rhythm_model=rhythm)
+    if output:
+        firmware = replace(firmware, image=firmware.save_image(output))
     if json:
-        print_json(firmware_as_json(firmware, loaded, backend, rhythm) | {"image": str(image)})
+        print_json(firmware.as_dict())
     else:
-        print_firmware(firmware, loaded, backend, rhythm)
-        out.print(f"Image    {image}")
+        print_firmware(firmware)
+        out.print(f"Image    {firmware.image}")
         out.print(f"Library  {firmware.library_dir}")

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from ...host.errors import BeatforestError
+from ...host.results.output_plan import Format, distinct_names, plan_output, report_path
 from .. import options
-from ..beat_outputs import Format, distinct_names, plan_output, report_path
 from ..outputs import check_output
 from ..views.console import err, print_json, show_progress, warn
 
@@ -58,7 +58,8 @@ def run(
     from ...host.model import load_model
     from ...host.progress import silent
     from ...host.readers import files_of, read_recording, record_name
-    from ...host.results.beat_files import outcome_of
+    from ...host.results.beat_files import BeatResults, outcome_of
+    from ...host.results.files import Failure
     from ..rhythm_beside import finding_rhythm
     from ..views.classification import print_summary
 
@@ -73,7 +74,7 @@ def run(
     model = load_model(model_name)
 
     outcomes: list[Outcome] = []
-    failures: list[dict[str, str]] = []
+    failures: list[Failure] = []
     for file, name in zip(files, names, strict=True):
         try:
             with show_progress() as progress:
@@ -86,11 +87,11 @@ def run(
                     outcome = replace(outcome_of(recording, beats), name=name, rhythm=rhythm())
             outcomes.append(outcome)
             for folder in (out for out in outputs if out.is_folder):
-                _write(folder.path_for(name), folder.format, [outcome], several=False)
+                BeatResults([outcome]).write(folder.path_for(name), folder.format)
             if report:
                 _write_report(report_path(report, name, several), recording, outcome)
         except BeatforestError as error:
-            failures.append({"file": str(file), "error": str(error)})
+            failures.append(Failure(str(file), str(error)))
             err.print(f"error: {error}")
             continue
         for warning in outcome.facts["warnings"]:
@@ -98,13 +99,12 @@ def run(
         if not as_json:
             print_summary(recording, outcome.summary, outcome.rhythm)
 
+    results = BeatResults(outcomes, failures)
     for out in outputs:
         if outcomes and not out.is_folder:
-            _write(out.path, out.format, outcomes, several)
-    if as_json and several:
-        print_json({"records": [outcome.as_dict() for outcome in outcomes], "failed": failures})
-    elif as_json and outcomes:
-        print_json(outcomes[0].as_dict())
+            results.write(out.path, out.format)
+    if as_json and (several or outcomes):
+        print_json(results.as_dict())
     if failures:
         raise Exit(2)
 
@@ -116,17 +116,6 @@ def _check_targets(targets: Sequence[Path], inputs: Sequence[Path]) -> None:
         if target.resolve() in seen:
             raise BeatforestError(f"{target} is named for two outputs. Give each its own name.")
         seen.add(target.resolve())
-
-
-def _write(path: Path, file_format: Format, outcomes: "Sequence[Outcome]", several: bool) -> None:
-    from ...host.results import beat_files
-
-    if file_format is Format.wfdb:
-        beat_files.write_annotations(path, outcomes[0])
-    elif file_format is Format.json:
-        beat_files.write_json(path, outcomes, with_record=several)
-    else:
-        beat_files.write_csv(path, outcomes, with_record=several)
 
 
 def _write_report(path: Path, recording: "Recording", outcome: "Outcome") -> None:

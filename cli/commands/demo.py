@@ -34,12 +34,14 @@ def run(
     hold the model: see beatforest flash. The exit status is 1 if any beat differs.
     """
     from ..demo_chain import run_chain
-    from ..views.demo import demo_as_json, print_demo
+    from ..views.demo import print_demo
+    from ..views.hil import print_doubts
 
     with show_progress() as progress:
         demo = run_chain(folder, recipe, port, data, progress)
+    print_doubts(demo.run)
     if as_json:
-        print_json(demo_as_json(demo))
+        print_json(demo.as_dict())
     else:
         print_demo(demo)
     if demo.run.mismatches:

@@ -1,6 +1,5 @@
 """`beatforest doctor`: what is installed, what is missing, and how to get it."""
 
-from dataclasses import asdict
 from itertools import groupby
 
 from .. import options
@@ -14,12 +13,12 @@ def run(data: options.DataDir = None, json: options.Json = False) -> None:
     """
     from ...hil.doctor import examine
 
-    checks = examine(data)
+    examination = examine(data)
     if json:
-        print_json({"ok": all(c.ok for c in checks), "checks": [asdict(c) for c in checks]})
+        print_json(examination.as_dict())
         return
-    width = max(len(check.name) for check in checks)
-    for group, members in groupby(checks, lambda check: check.group):
+    width = max(len(check.name) for check in examination.checks)
+    for group, members in groupby(examination.checks, lambda check: check.group):
         out.print(group, style="bold")
         for check in members:
             verdict, style = ("ok", "green") if check.ok else ("not ok", "yellow")

@@ -6,7 +6,6 @@ from typer import Option
 
 from .. import options
 from ..views.console import out, print_json, show_progress, warn
-from ..views.image import firmware_as_json, print_firmware
 
 _UPLOAD = "How to upload"
 
@@ -45,16 +44,14 @@ def run(
 
     Without --port, the board is found by its USB ids. Another revision of it is refused.
     """
-    from ...hil.boards import get_board
-    from ...hil.building.flash import flash
-    from ...host.model import load_model
+    from ...hil import flash_board
+    from ..views.image import print_firmware
 
-    chosen, loaded = get_board(board), load_model(model)
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
-        flashed = flash(
-            chosen,
-            loaded,
+        flashed = flash_board(
+            board,
+            model,
             backend,
             progress,
             port=port,
@@ -63,12 +60,11 @@ def run(
             upload_baud=upload_baud,
             rhythm_model=rhythm,
         )
-    if flashed.identity is None:
+    if not flashed.verified:
         warn("the image was uploaded, but the board was not asked for its model. Give its --port.")
     if json:
-        checked = {"port": flashed.port, "verified": flashed.identity is not None}
-        print_json(firmware_as_json(flashed.firmware, loaded, backend, rhythm) | checked)
+        print_json(flashed.as_dict())
         return
-    print_firmware(flashed.firmware, loaded, backend, rhythm)
+    print_firmware(flashed.firmware)
     if flashed.identity:
         out.print(f"Flashed  {flashed.port} answers with the model {flashed.identity.model_hash}")

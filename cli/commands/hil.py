@@ -45,50 +45,45 @@ def run(
     Without --records, ten minutes of synthetic ECG are sent. The exit status is 1 if any beat
     differs, and 2 if the run could not be finished.
     """
-    from ...hil.boards import get_board
-    from ...hil.checking.harness import run_hil
+    from ...hil import compare_on_board
     from ...hil.checking.junit import junit_xml
-    from ...hil.link.targets import open_target
     from ...host.data.datasets import SYNTHETIC, find_records
-    from ...host.model import load_model
     from ...host.readers import files_of
-    from ..views.hil import print_run, run_as_json
+    from ..views.hil import print_doubts, print_run
 
-    board, model = get_board(board_name), load_model(model_name)
-    rhythm_model = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
         sources = find_records(records or [SYNTHETIC], data, progress)
         inputs = [path for source in sources if source.path for path in files_of(source.path)]
-        inputs += filter(None, [Path(model_name), firmware])
+        inputs += filter(None, [Path(model_name), Path(rhythm_model_name or ""), firmware])
         for output in filter(None, [junit, report]):
             check_output(output, inputs)
         try:
-            with open_target(
-                board, model, port, emulator, firmware, backend, progress, baud, rhythm_model
-            ) as target:
-                if target.is_fallback:
-                    err.print(f"No {board.name} was found on USB, so its emulator is used.")
-                result = run_hil(
-                    target,
-                    model,
-                    sources,
-                    progress,
-                    fs=fs,
-                    lead=lead,
-                    model_option=model_name,
-                    rhythm_model=rhythm_model,
-                )
+            result = compare_on_board(
+                board_name,
+                sources,
+                model=model_name,
+                rhythm_model=options.rhythm_model(with_rhythm, rhythm_model_name),
+                port=port,
+                emulator=emulator,
+                backend=backend,
+                firmware=firmware,
+                baud=baud,
+                fs=fs,
+                lead=lead,
+                progress=progress,
+            )
         except BeatforestError as error:
             if junit:  # or CI would show the last run's report
-                write_whole(junit, junit_xml(board.name, (), str(error)))
+                write_whole(junit, junit_xml(board_name, (), str(error)))
             raise
 
+    print_doubts(result)
     if as_json:
-        print_json(run_as_json(result))
+        print_json(result.as_dict())
     else:
         print_run(result)
     if junit:
-        write_whole(junit, junit_xml(result.board, result.records, result.fault))
+        write_whole(junit, result.as_junit())
     if report:
         from ..reports.hil import hil_page
 

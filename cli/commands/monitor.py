@@ -1,6 +1,6 @@
 """`beatforest monitor`."""
 
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -46,59 +46,43 @@ def run(
     With electrodes on a person, run the board and the computer on batteries. To try it with no
     board: beatforest monitor --replay synthetic
     """
-    from ...hil.boards import get_board
-    from ...hil.checking.harness import load_runs
-    from ...hil.link.connection import open_link
-    from ...hil.link.targets import Target, board_for_replay, find_live_port, open_target
-    from ...hil.live import feeds as live
     from ...hil.live.saving import saving_to
+    from ...hil.live.session import open_live, open_replay
     from ...host.data.datasets import find_records
-    from ...host.model import load_model
     from ..views.monitor import MonitorView, watch
 
     if save and save.suffix.lower() != ".csv":
         raise BeatforestError(f"the signal is saved as CSV. Name it {save.stem}.csv")
-    board = get_board(board_name) if board_name else None
     rhythm_model = options.rhythm_model(with_rhythm, rhythm_model_name)
     with ExitStack() as stack:
         with show_progress() as progress:
             if replay is None:
-                target = Target(port or find_live_port(board), baud=baud)
-                title = f"live on {target.url}"
+                needs_rhythm = rhythm_model is not None
+                opening = open_live(
+                    board_name, port=port, baud=baud, needs_rhythm=needs_rhythm, progress=progress
+                )
             else:
                 source, *others = find_records([replay], data, progress)
                 if others:
                     raise BeatforestError(f"{replay} is a set of records. Name one to replay.")
                 if save and source.path:
                     check_output(save, [source.path])
-                runs = load_runs(source, fs, lead)
-                board, model = board or board_for_replay(), load_model(model_name)
-                target = stack.enter_context(
-                    open_target(
-                        board,
-                        model,
-                        port,
-                        port is None,
-                        progress=progress,
-                        baud=baud,
-                        rhythm_model=rhythm_model,
-                    )
+                opening = open_replay(
+                    source,
+                    board_name,
+                    model=model_name,
+                    rhythm_model=rhythm_model,
+                    port=port,
+                    baud=baud,
+                    speed=speed,
+                    fs=fs,
+                    lead=lead,
+                    progress=progress,
                 )
-                title = f"replaying {source.name} ({target.kind})"
-            progress("Waiting for the board", 0, 0)
-            link = stack.enter_context(open_link(target.url, baud))
-            identity = link.greet()
-        if rhythm_model and not identity.rhythm_hash:
-            raise BeatforestError(
-                "the board's firmware has no rhythm model. Load one with: beatforest flash "
-                f"--board {identity.board} --with-rhythm"
-            )
-
-        if replay is None:
-            updates = live.sample_live(link, identity)
-        else:
-            updates = live.replay(link, identity, runs, speed)
+            feed = stack.enter_context(opening)
+        identity, target = feed.identity, feed.target
+        title = f"replaying {source.name} ({target.kind})" if replay else f"live on {target.url}"
         view = MonitorView(f"{identity.board}, model {identity.model_name}, {title}")
         keep = stack.enter_context(saving_to(save)) if save else None
-        with closing(updates), suppress(KeyboardInterrupt):
-            watch(updates, view, seconds, keep)
+        with suppress(KeyboardInterrupt):
+            watch(feed.updates, view, seconds, keep)

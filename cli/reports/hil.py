@@ -3,13 +3,15 @@
 from ...hil.checking.results import HilRun
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.signal.device_signal import COUNTS_PER_MV
-from ..views.hil import PLACES
+from ..views.hil import PLACES, headline
 from .rendering import render
 from .strips import Mark, Strip, draw_strip
 
 
 def hil_page(run: HilRun) -> str:
-    return render("hil", run=run, verdict=run.verdict, place=PLACES[run.target], strip=_strip(run))
+    return render(
+        "hil", run=run, headline=headline(run), place=PLACES[run.target], strip=_strip(run)
+    )
 
 
 def _strip(run: HilRun) -> Strip | None:

@@ -1,6 +1,7 @@
-"""What `classify` concluded about a file, and what it found there, for the terminal."""
+"""What `classify` and `rhythm` concluded about a file and found there, for the terminal."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from ...host.episodes import RecordingRhythm
 from ...host.pipeline.rhythm import RHYTHM_NAMES
@@ -31,6 +32,17 @@ def print_summary(recording: Recording, summary: Summary, rhythm: RecordingRhyth
     out.print(str(recording.path), style="bold")
     for key, text in lines.items():
         out.print(f"  {key:<12}{text}")
+
+
+def print_rhythms(rhythms: Mapping[str, RecordingRhythm], lists_each: bool) -> None:
+    if lists_each:
+        width = max(map(len, rhythms), default=0)
+        for name, rhythm in rhythms.items():
+            out.print(f"{name:{width}}  {rhythm.label}  {describe_rhythm(rhythm)}")
+    if len(rhythms) > 1:
+        counts = Counter(rhythm.label for rhythm in rhythms.values())
+        totals = ", ".join(f"{counts[label]:,} {name}" for label, name in RHYTHM_NAMES.items())
+        out.print(f"{len(rhythms):,} recordings: {totals}", style="bold")
 
 
 def describe_rhythm(rhythm: RecordingRhythm) -> str:

@@ -1,11 +1,11 @@
-"""The demo's result, for the terminal and as JSON."""
+"""The demo's result, for the terminal."""
 
 from collections.abc import Iterator
 
 from ...train.evaluation import Evaluation
 from ..demo_chain import Demo
 from .console import out
-from .hil import PLACES, print_verdict, run_as_json
+from .hil import PLACES, print_verdict
 from .scores import percent
 
 _CAPTION_WIDTH = 10
@@ -19,20 +19,6 @@ def print_demo(demo: Demo) -> None:
     if demo.run.first_mismatch:
         out.print(demo.run.first_mismatch.describe() + "\n")
     print_verdict(demo.run)
-
-
-def demo_as_json(demo: Demo) -> dict[str, object]:
-    reference = demo.scores.get("reference")
-    return run_as_json(demo.run) | {
-        "trained": demo.is_trained,
-        "synthetic": demo.is_synthetic,
-        "accuracy": reference.percentages["accuracy", ""] if reference else None,
-        "flash_bytes": demo.firmware.flash_bytes,
-        "ram_bytes": demo.firmware.ram_bytes,
-        "model_file": str(demo.model_path),
-        "library": str(demo.library_dir),
-        "image": str(demo.image_path),
-    }
 
 
 def _rows(demo: Demo) -> Iterator[tuple[str, str]]:

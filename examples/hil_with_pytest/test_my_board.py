@@ -22,4 +22,6 @@ def test_it_finds_the_beats_of_a_racing_heart(bf_device):
 
 
 def test_it_finds_none_on_a_flat_line(bf_device):
-    assert bf_device.assert_agrees(np.full(3000, 2048)).device_beats == ()
+    result = bf_device.assert_agrees(np.full(3000, 2048), expect_beats=False)
+
+    assert result.device_beats == ()

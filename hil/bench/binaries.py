@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
+from ...codegen.native_build import why_it_failed
 from ...firmware import PROJECT_DIR
+from ...host.errors import BeatforestError
 from ..boards import Board
 
 HELPERS = "compiler helpers"
@@ -90,9 +92,13 @@ def _run_tool(
     board: Board, tool: str, *arguments: str | Path, stdin: str = "", cwd: Path | None = None
 ) -> str:
     command = [board.compiler.removesuffix("gcc") + tool, *arguments]
-    result = subprocess.run(
-        command, cwd=cwd, input=stdin, capture_output=True, text=True, errors="replace"
-    )
+    remedy = f"Install {board.compiler} again, with its binutils."
+    try:
+        result = subprocess.run(
+            command, cwd=cwd, input=stdin, capture_output=True, text=True, errors="replace"
+        )
+    except OSError as error:
+        raise BeatforestError(f"cannot run {command[0]}: {error.strerror}. {remedy}") from error
     if result.returncode != 0:
-        raise RuntimeError(f"{command[0]} failed:\n{result.stderr}")
+        raise BeatforestError(f"{command[0]} failed: {why_it_failed(result)}. {remedy}")
     return result.stdout

@@ -86,7 +86,10 @@ def measure_library(
     caller = binaries.function_addresses(board, firmware.elf, "bench_call")
     calls = traces.find_calls(trace, entry, caller)
     if len(calls.instructions) != sum(map(len, signals)):
-        raise RuntimeError(f"the trace of {board.name} lacks some calls of bf_push")
+        raise BeatforestError(
+            f"the emulator's trace of {board.name} lacks some calls of bf_push. Free some space "
+            f"in {tempfile.gettempdir()}, where it is written."
+        )
     origins = binaries.find_origins(board, firmware.elf, calls.instructions_by_address, source_dir)
     by_stage = Counter(dict.fromkeys(footprint.flash_bytes_by_stage, 0))
     by_function: Counter[str] = Counter()

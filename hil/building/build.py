@@ -1,16 +1,18 @@
 """Builds firmware with PlatformIO, in a copy of the project that is cached by its content."""
 
 import hashlib
+import os
 import re
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
 from filelock import FileLock
 
 from ...codegen.library import library_files
+from ...codegen.native_build import first_error
 from ...codegen.sizes import check_backend_serves
 from ...firmware import PROJECT_DIR
 from ...firmware.flashing.arduino_core import find_arduino_core
@@ -18,7 +20,8 @@ from ...host.errors import BeatforestError
 from ...host.model import Model
 from ...host.progress import Progress, silent
 from ...host.storage import cache_dir, replacing
-from ..boards import Board
+from ..boards import Board, get_board
+from ..models import ModelSource, load_models
 from .images import measure_elf
 from .platformio import run_platformio
 
@@ -29,12 +32,17 @@ _TOO_LARGE = re.compile(r"program size \((\d+) bytes\) is greater")
 
 @dataclass(frozen=True)
 class Firmware:
+    """A built image. Its files lie in the cache; `save_image` copies it out."""
+
     board: Board
     project_dir: Path  # a whole PlatformIO project
     image: Path
     elf: Path
     flash_bytes: int
     ram_bytes: int  # static data; the stack comes on top
+    model: Model | None = None  # these three are unknown for a library that was read from disk
+    rhythm_model: Model | None = None
+    backend: str | None = None
 
     @property
     def library_dir(self) -> Path:
@@ -44,9 +52,25 @@ class Firmware:
     def log(self) -> Path:
         return self.project_dir / "build.log"
 
-    def save_image(self, path: Path) -> Path:
+    def as_dict(self) -> dict[str, object]:
+        """What `beatforest build --json` prints."""
+        return {
+            "board": self.board.name,
+            "revision": self.board.revision,
+            "model": self.model.name if self.model else None,
+            "model_hash": self.model.hash if self.model else None,
+            "rhythm_hash": self.rhythm_model.hash if self.rhythm_model else None,
+            "backend": self.backend,
+            "flash_bytes": self.flash_bytes,
+            "ram_bytes": self.ram_bytes,
+            "image": str(self.image),
+            "elf": str(self.elf),
+            "library": str(self.library_dir),
+        }
+
+    def save_image(self, path: str | os.PathLike[str]) -> Path:
         """Copy the image out of the cache, in the format that the name's ending asks for."""
-        source = self.image
+        path, source = Path(path), self.image
         if self.board.target != "native":
             if path.suffix.lower() not in (".hex", ".bin", ".elf"):
                 raise BeatforestError(f"{path} names no format. End it in .hex, .bin or .elf.")
@@ -83,20 +107,33 @@ def check_can_build(board: Board, model: Model, backend: str) -> None:
 
 
 def build_firmware(
-    board: Board,
-    model: Model,
+    board: Board | str,
+    model: ModelSource = "default",
     backend: str = "packed",
     progress: Progress = silent,
     *,
-    rhythm_model: Model | None = None,
+    rhythm_model: ModelSource | None = None,
 ) -> Firmware:
-    """The serial application for this board and model."""
-    check_can_build(board, model, backend)
-    if rhythm_model:
-        check_can_build(board, rhythm_model, backend)
+    """Build the serial application around a model. The same build is never made twice.
+
+    Args:
+        board: Its name, such as "microbit".
+        model: The model for beats: a Model, a file or a shipped name.
+        backend: The forest's code: "packed", "emlearn" or "m2cgen".
+        progress: Called with a step's name, the units done and the units in all.
+        rhythm_model: Adds rhythm, with this model; "rhythm" is the shipped one.
+
+    Raises:
+        BeatforestError: A compiler is missing or fails, or the firmware does not fit the board.
+    """
+    board = get_board(board)
+    model, rhythm_model = load_models(model, rhythm_model)
+    for each in filter(None, (model, rhythm_model)):
+        check_can_build(board, each, backend)
     texts = library_files(model, backend, with_hil=True, rhythm_model=rhythm_model)
     library = {f"library/{path}": text.encode() for path, text in texts.items()}
-    return _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress)
+    firmware = _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress)
+    return replace(firmware, model=model, rhythm_model=rhythm_model, backend=backend)
 
 
 def build_from_library(
@@ -193,8 +230,7 @@ def _compile(board: Board, project_dir: Path) -> None:
         _check_fit(board, project_dir, board.flash_bytes + int(overflow[2]), 0)
     if size := _TOO_LARGE.search(result.stdout):
         _check_fit(board, project_dir, int(size[1]), 0)
-    errors = re.findall(r".*(?:error:|undefined reference).*", result.stdout, re.IGNORECASE)
-    cause = errors[0].strip() if errors else f"PlatformIO ended with status {result.returncode}"
+    cause = first_error(result.stdout) or f"PlatformIO ended with status {result.returncode}"
     raise BeatforestError(f"the build for {board.name} failed: {cause}. See {log}")
 
 

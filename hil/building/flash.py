@@ -9,11 +9,11 @@ from ...firmware.flashing.errors import UploadError
 from ...firmware.flashing.upload import check_method
 from ...firmware.flashing.usb import identify_port
 from ...host.errors import BeatforestError
-from ...host.model import Model
 from ...host.progress import Progress, silent
-from ..boards import Board
+from ..boards import Board, get_board
 from ..link.connection import identify
 from ..link.messages import Identity, LinkError
+from ..models import ModelSource, load_models
 from .build import Firmware, build_firmware, project_lock
 from .platformio import run_platformio
 
@@ -27,10 +27,19 @@ class Flashed:
     port: str | None
     identity: Identity | None  # None if no serial port is known, so the board was not asked
 
+    @property
+    def verified(self) -> bool:
+        """Whether the board has answered with the hashes of the uploaded models."""
+        return self.identity is not None
 
-def flash(
-    board: Board,
-    model: Model,
+    def as_dict(self) -> dict[str, object]:
+        """What `beatforest flash --json` prints."""
+        return self.firmware.as_dict() | {"port": self.port, "verified": self.verified}
+
+
+def flash_board(
+    board: Board | str,
+    model: ModelSource = "default",
     backend: str = "packed",
     progress: Progress = silent,
     *,
@@ -38,9 +47,23 @@ def flash(
     upload_port: str | None = None,
     method: str | None = None,
     upload_baud: int | None = None,
-    rhythm_model: Model | None = None,
+    rhythm_model: ModelSource | None = None,
 ) -> Flashed:
-    """`port` is the board's serial port. `upload_port` is its drive, or a gdb server's address."""
+    """Build the firmware as `build_firmware` does, upload it, and ask the board what it holds.
+
+    Args:
+        port: The board's serial port. Without it, the board is found by its USB ids.
+        upload_port: The folder of the board's drive, or HOST:PORT of QEMU's gdb server. If only
+            this is given, the board is not asked, and the result is not `verified`.
+        method: "drive", "openocd", "gdb" or "avrdude". By default, the one that suits the port.
+        upload_baud: The bootloader's rate, where it is not the board's usual one.
+
+    Raises:
+        BeatforestError: The build or the upload fails, the board is of another revision, or it
+            then answers with another model.
+    """
+    board = get_board(board)
+    model, rhythm_model = load_models(model, rhythm_model)
     if port and not upload_port and Path(port).is_dir():
         port, upload_port = None, port
     try:

@@ -14,7 +14,7 @@ from ..link.messages import Identity, LinkError, SilentBoardError
 from ..link.targets import Target
 from ..link.transfer import BoardResetError, Transfer
 from .comparison import Run, Tally, compare_beats, compare_rhythms
-from .playback import Outcome, joined, play
+from .playback import Reported, joined, play
 from .results import RecordResult
 
 _MAX_RESTARTS = 2
@@ -85,11 +85,13 @@ class Device:
             rhythms=rhythms.compared,
             resends=resends,
             restarts=restarts,
+            judged_rhythms=sum(any(rhythm.votes) for _, rhythm in host.rhythms),
+            board_has_rhythm=bool(self.identity.rhythm_hash),
         )
 
     def _play_despite_resets(
         self, name: str, runs: Sequence[Run], advance: Advance
-    ) -> tuple[Outcome, int, int]:
+    ) -> tuple[Reported, int, int]:
         """The board's results, with the counts of resends and of restarts."""
         steps = sum(1 if isinstance(run, int) else len(run) for run in runs) + 1
         for restarts in range(_MAX_RESTARTS + 1):

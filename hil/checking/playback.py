@@ -15,30 +15,30 @@ _ASSESS_EVERY_SAMPLES = 3 * STEP_SAMPLES  # half the rhythm's window, so each be
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Reported:
     beats: list[Beat]
     rhythms: list[TimedRhythm]
 
 
-def play(pipeline: Stream | Transfer, runs: Sequence[Run], with_rhythm: bool) -> Outcome:
-    outcome = Outcome([], [])
+def play(pipeline: Stream | Transfer, runs: Sequence[Run], with_rhythm: bool) -> Reported:
+    reported = Reported([], [])
     last_sample = -1
 
     def assess() -> None:
         if with_rhythm:
-            outcome.rhythms.append((last_sample % SAMPLE_INDEX_MODULUS, pipeline.rhythm()))
+            reported.rhythms.append((last_sample % SAMPLE_INDEX_MODULUS, pipeline.rhythm()))
 
     for run in _cut(runs) if with_rhythm else runs:
         if isinstance(run, int):
             pipeline.gap(run)
             last_sample += run
         else:
-            outcome.beats.extend(pipeline.push(run))
+            reported.beats.extend(pipeline.push(run))
             last_sample += len(run)
         assess()
-    outcome.beats.extend(pipeline.flush())
+    reported.beats.extend(pipeline.flush())
     assess()
-    return outcome
+    return reported
 
 
 def joined(runs: Iterable[Run]) -> list[Run]:

@@ -1,11 +1,26 @@
 """What a hardware-in-the-loop run found."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.stream import Beat
 from ..link.messages import Identity
+from .junit import junit_xml
+
+# What a record can pass without. Each is filled in with the names of the records.
+_NO_BEAT = (
+    "no beat was compared in {}, as neither side found one. Check the signal, --fs and --lead."
+)
+_NO_JUDGED_RHYTHM = (
+    "no rhythm was compared in {}, as there were never enough beats to judge one. Give a longer "
+    "or cleaner signal."
+)
+_UNKNOWN_RHYTHM_MODEL = (
+    "no rhythm was compared in {}, as the board's rhythm model is not the shipped one. Name it "
+    "with --rhythm-model."
+)
+_NAMED_RECORDS = 5
 
 
 @dataclass(frozen=True)
@@ -35,6 +50,15 @@ class Mismatch:
     def time_s(self) -> float:
         return self.sample / SAMPLE_RATE_HZ
 
+    def as_dict(self) -> dict[str, object]:
+        return {
+            "record": self.record,
+            "kind": self.kind,
+            "index": self.index,
+            "time_s": round(self.time_s, 3),
+            "fields": [asdict(field) for field in self.fields],
+        }
+
     def describe(self) -> str:
         """Both sides' values as a plain table, with the differing rows marked."""
         width = max(len(field.name) for field in self.fields)
@@ -61,15 +85,43 @@ class RecordResult:
     rhythms: int = 0  # assessments compared
     resends: int = 0  # times that the host had to go back
     restarts: int = 0  # times that the board was reset and the record sent again
+    judged_rhythms: int = 0  # assessments with enough beats for the forest to be asked
+    board_has_rhythm: bool = False
+
+    @property
+    def omissions(self) -> dict[str, str]:
+        """Why nothing was compared, by "beat" or "rhythm", with {} for the record's name."""
+        omissions = {} if self.beats else {"beat": _NO_BEAT}
+        if self.board_has_rhythm and not self.judged_rhythms:
+            omissions["rhythm"] = _NO_JUDGED_RHYTHM if self.rhythms else _UNKNOWN_RHYTHM_MODEL
+        return omissions
+
+    @property
+    def warnings(self) -> list[str]:
+        return [reason.format(self.name) for reason in self.omissions.values()]
+
+    def as_dict(self) -> dict[str, object]:
+        return {
+            "name": self.name,
+            "beats": self.beats,
+            "rhythms": self.rhythms,
+            "mismatches": self.mismatches,
+            "resends": self.resends,
+            "restarts": self.restarts,
+            "not_compared": list(self.omissions),
+        }
 
 
 @dataclass(frozen=True)
 class HilRun:
+    """The comparison of a board with the host model over some records."""
+
     board: str  # as it names itself
     target: str  # "serial", "qemu", "simavr" or "native"
     identity: Identity
     records: tuple[RecordResult, ...]  # the finished ones
     fault: str | None = None  # why the run stopped early
+    is_fallback: bool = False  # an emulator ran because no board was found on USB
 
     @property
     def beats(self) -> int:
@@ -85,6 +137,7 @@ class HilRun:
 
     @property
     def passed(self) -> bool:
+        """Every record was finished, and nothing differs. See `warnings` too."""
         return self.fault is None and self.mismatches == 0
 
     @property
@@ -94,3 +147,47 @@ class HilRun:
     @property
     def first_mismatch(self) -> Mismatch | None:
         return next((r.first_mismatch for r in self.records if r.first_mismatch), None)
+
+    @property
+    def not_compared(self) -> list[str]:
+        """Of "beat" and "rhythm", those that the board reports and no record put to the test."""
+        kinds = ("beat", "rhythm") if self.identity.rhythm_hash else ("beat",)
+        return [kind for kind in kinds if all(kind in r.omissions for r in self.records)]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where no beat, or no rhythm, was compared: a pass says nothing about those."""
+        names_by_reason: dict[str, list[str]] = {}
+        for record in self.records:
+            for reason in record.omissions.values():
+                names_by_reason.setdefault(reason, []).append(record.name)
+        return [reason.format(_listed(names)) for reason, names in names_by_reason.items()]
+
+    def as_dict(self) -> dict[str, object]:
+        """What `beatforest hil --json` prints."""
+        return {
+            "target": self.target,
+            "board": self.board,
+            "model": self.identity.model_name,
+            "model_hash": self.identity.model_hash,
+            "records": len(self.records),
+            "beats": self.beats,
+            "rhythms": self.rhythms,
+            "mismatches": self.mismatches,
+            "passed": self.passed,
+            "not_compared": self.not_compared,
+            "warnings": self.warnings,
+            "error": self.fault,
+            "stack_peak_bytes": self.identity.stack_peak_bytes or None,
+            "first_mismatch": self.first_mismatch.as_dict() if self.first_mismatch else None,
+            "per_record": [record.as_dict() for record in self.records],
+        }
+
+    def as_junit(self) -> str:
+        """What `beatforest hil --junit` writes."""
+        return junit_xml(self.board, self.records, self.fault)
+
+
+def _listed(names: list[str]) -> str:
+    others = len(names) - _NAMED_RECORDS
+    return ", ".join(names[:_NAMED_RECORDS]) + (f" and {others:,} more" if others > 0 else "")

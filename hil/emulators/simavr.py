@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codegen.native_build import build_program
+from ...codegen.native_build import CompileError, build_program
 from ...host.errors import BeatforestError
 from ...host.storage import cache_dir
 
@@ -52,7 +52,7 @@ def _build_bridge() -> Path:
     sources = {_BRIDGE.name: _BRIDGE.read_text(encoding="utf-8")}
     try:
         return build_program(sources, flags, cache_dir() / "simavr", libraries=["-lsimavr"])
-    except RuntimeError as error:
+    except CompileError as error:
         raise BeatforestError(
             "the bridge to simavr does not compile. Install the development files of simavr 1.6 "
             "or later."

@@ -26,6 +26,7 @@ class Target:
 def open_target(
     board: Board,
     model: Model,
+    *,
     port: str | None = None,
     emulator: bool = False,
     image: Path | None = None,

@@ -1,6 +1,5 @@
 """Write labelled beats as CSV, JSON or WFDB annotations, whole or not at all."""
 
-import csv
 import json
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -14,11 +13,12 @@ from ..beats import Beats
 from ..episodes import RecordingRhythm
 from ..recording import Recording
 from ..storage import replacing
+from .files import Failure, csv_writer, spreadsheet_text
+from .output_plan import Format
 from .summary import Summary, summarise
 
 COLUMNS = ("time_s", "label", "confidence", "rr_s")
 
-_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _NO_ANNOTATIONS = b"\0\0"
 
 
@@ -39,6 +39,35 @@ class Outcome:
         return {"record": self.name, **self.facts, "summary": summary, "episodes": episodes}
 
 
+@dataclass(frozen=True)
+class BeatResults:
+    """The outcomes of one recording or of several, and the files that could not be read."""
+
+    outcomes: Sequence[Outcome]
+    failures: Sequence[Failure] = ()
+
+    @property
+    def is_batch(self) -> bool:
+        """If so, each beat and each summary comes with the name of its recording."""
+        return len(self.outcomes) + len(self.failures) != 1
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `beatforest classify --json` prints."""
+        if self.outcomes and not self.is_batch:
+            return self.outcomes[0].as_dict()
+        records = [outcome.as_dict() for outcome in self.outcomes]
+        return {"records": records, "failed": [asdict(failure) for failure in self.failures]}
+
+    def write(self, path: Path, file_format: Format) -> None:
+        """All the beats in one file. WFDB annotations hold only one recording."""
+        if file_format is Format.wfdb:
+            (outcome,) = self.outcomes
+            write_annotations(path, outcome)
+        else:
+            write = write_json if file_format is Format.json else write_csv
+            write(path, self.outcomes, with_record=self.is_batch)
+
+
 def outcome_of(recording: Recording, beats: Beats) -> Outcome:
     facts = {
         "lead": recording.lead,
@@ -53,11 +82,7 @@ def outcome_of(recording: Recording, beats: Beats) -> Outcome:
 
 
 def write_csv(path: Path, outcomes: Sequence[Outcome], *, with_record: bool = False) -> None:
-    with (
-        replacing(path) as scratch,
-        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-    ):
-        writer = csv.writer(file, lineterminator="\n")
+    with csv_writer(path) as writer:
         writer.writerow([*COLUMNS, *["record"] * with_record])
         for outcome in outcomes:
             record = [spreadsheet_text(outcome.name)] * with_record
@@ -94,11 +119,6 @@ def write_annotations(path: Path, outcome: Outcome) -> None:
         # wfdb insists on a plain name of its own making.
         wfdb.wrann("beats", "atr", samples, symbols, fs=outcome.rate_hz, write_dir=folder)
         scratch.write_bytes(Path(folder, "beats.atr").read_bytes())
-
-
-def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_MARKS) else text
 
 
 def _rows(beats: Beats) -> Iterator[tuple[float, str, int, float | None]]:

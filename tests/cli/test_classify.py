@@ -2,6 +2,7 @@
 
 import csv
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -13,8 +14,9 @@ import wfdb
 from scipy.signal import resample_poly
 from typer.testing import CliRunner
 
+from beatforest.cli import rhythm_beside
 from beatforest.cli.main import app
-from beatforest.host import BeatforestError
+from beatforest.host import BeatforestError, classification
 from beatforest.host.simulator import simulate
 
 ECG = simulate(20, seed=2)
@@ -140,3 +142,18 @@ def test_reading_a_large_file_shows_progress(classify, monkeypatch):
     assert "Reading" not in classify("walk.csv").stderr
     monkeypatch.setattr("beatforest.cli.commands.classify._QUICK_FILE_BYTES", 1000)
     assert "Reading walk.csv" in classify("walk.csv").stderr
+
+
+def test_a_killed_rhythm_worker_fails_its_file_in_one_line(classify, monkeypatch, tmp_path):
+    def kill_the_worker_first(*arguments, **options):
+        for worker in multiprocessing.active_children():
+            if worker not in earlier_children:
+                worker.kill()
+        return label_beats(*arguments, **options)
+
+    earlier_children, label_beats = multiprocessing.active_children(), classification.classify
+    monkeypatch.setattr(rhythm_beside, "_WORTH_A_PROCESS_S", 0)
+    monkeypatch.setattr(classification, "classify", kill_the_worker_first)
+    result = classify("walk.csv", "-o", "beats.csv")
+    assert result.exit_code == 2 and not (tmp_path / "beats.csv").exists()
+    assert "rhythm of walk.csv was killed" in result.stderr

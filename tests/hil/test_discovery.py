@@ -146,7 +146,7 @@ def test_the_named_ports_own_drive_is_used_and_its_complaint_is_reported(desk):
 def test_doctor_names_each_port_and_what_is_wrong_with_it(desk, tmp_path):
     uno, v2, clone, closed = (desk.plug_in(*usb) for usb in (UNO, MICROBIT_V2, UNKNOWN, UNO))
     (tmp_path / "tty3").unlink()  # the one way to deny access that also holds for root
-    checks = {check.name: check for check in examine()}
+    checks = {check.name: check for check in examine().checks}
     assert [checks[port].ok for port in (uno, v2, clone, closed)] == [True, False, True, False]
     assert checks[uno].detail == "Arduino Uno R3: --board uno"
     assert "dialout" in checks[closed].remedy

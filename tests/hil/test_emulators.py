@@ -16,7 +16,8 @@ from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
 
 OWNER = """
-import sys, pathlib
+import signal, sys, pathlib
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's & makes it ignored
 from beatforest.hil.boards import BOARDS
 from beatforest.hil.emulators import run_emulator
 with run_emulator(BOARDS[sys.argv[1]], pathlib.Path(sys.argv[2])) as emulator:
@@ -47,7 +48,7 @@ def test_no_emulator_outlives_its_owner(name, ending, tmp_path, monkeypatch):
         assert owner.stdout.readline().startswith("socket://127.0.0.1:")
         children = psutil.Process(owner.pid).children(recursive=True)
         owner.send_signal(ending)
-        owner.wait()
+        owner.wait(timeout=60)
     assert len(children) == 2
     assert not any(map(is_running, children))
 

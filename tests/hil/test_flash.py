@@ -10,9 +10,8 @@ import pytest
 
 from beatforest.firmware.flashing.arduino_core import find_arduino_core
 from beatforest.firmware.flashing.upload import openocd_arguments
+from beatforest.hil import build_firmware, flash_board
 from beatforest.hil.boards import BOARDS
-from beatforest.hil.building.build import build_firmware
-from beatforest.hil.building.flash import flash
 from beatforest.hil.emulators import run_emulator
 from beatforest.hil.link.connection import identify
 from beatforest.host import load_model
@@ -57,7 +56,7 @@ def test_avrdude_flashes_through_the_bootloader_and_the_board_then_answers(run_c
 @pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1"])
 def test_gdb_flashes_an_empty_qemu_and_the_board_then_answers(name):
     with empty_qemu(BOARDS[name]) as (url, address):
-        identity = flash(BOARDS[name], load_model(), port=url, upload_port=address).identity
+        identity = flash_board(BOARDS[name], load_model(), port=url, upload_port=address).identity
     assert (identity.board, identity.model_hash) == (name, load_model().hash)
 
 
@@ -68,12 +67,12 @@ def test_a_port_that_answers_for_another_board_fails_the_flash():
         empty_qemu(microbit) as (_, address),
         pytest.raises(BeatforestError, match=r"after the upload, .* is a native"),
     ):
-        flash(microbit, load_model(), port=other.url, upload_port=address)
+        flash_board(microbit, load_model(), port=other.url, upload_port=address)
 
 
 def test_a_failing_tool_is_quoted(tmp_path):
     with pytest.raises(BeatforestError, match=r"^avrdude failed: .*no-such-port"):
-        flash(BOARDS["uno"], load_model(), port=str(tmp_path / "no-such-port"))
+        flash_board(BOARDS["uno"], load_model(), port=str(tmp_path / "no-such-port"))
 
 
 def test_the_image_copied_to_a_drive_runs_and_is_not_claimed_as_checked(run_cli, tmp_path):
@@ -100,7 +99,7 @@ def test_the_image_copied_to_a_drive_runs_and_is_not_claimed_as_checked(run_cli,
 def test_nothing_is_written_to_another_drive(tmp_path, name, files, message):
     drive = make_drive(tmp_path, files)
     with pytest.raises(BeatforestError, match=message):
-        flash(BOARDS[name], load_model(), port=str(drive))
+        flash_board(BOARDS[name], load_model(), port=str(drive))
     assert [path.name for path in drive.iterdir()] == list(files)
 
 
@@ -110,7 +109,7 @@ def test_nothing_is_written_to_another_drive(tmp_path, name, files, message):
 )
 def test_a_method_that_the_board_lacks_is_refused(tmp_path, name, method, message):
     with pytest.raises(BeatforestError, match=message):
-        flash(BOARDS[name], load_model(), upload_port=str(tmp_path), method=method)
+        flash_board(BOARDS[name], load_model(), upload_port=str(tmp_path), method=method)
 
 
 @pytest.mark.parametrize(

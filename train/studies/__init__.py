@@ -7,7 +7,7 @@ A study is a module with one entry point, which takes `Settings` and returns a `
     study = run_study("li2016", Settings(quick=True))
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -27,6 +27,7 @@ STUDIES: dict[str, tuple[str, ...]] = {
 
 ENSEMBLE_STUDIES = ("li2016", "rajesh2017", "kandala2019")
 MAX_ENSEMBLE_SIZE = 5000
+QUICK_NOTE = "This was a quick run on a subset, so its figures cannot be set against the paper's."
 
 
 @dataclass(frozen=True)
@@ -55,4 +56,5 @@ def run_study(name: str, settings: Settings) -> StudyResult:
             f"{name} needs {' and '.join(missing)}. Run: pip install 'beatforest[studies]'"
         )
     result: StudyResult = import_module(f".{name}", __package__).run(settings)
-    return result
+    notes = [*result.notes, *([QUICK_NOTE] if settings.quick else [])]
+    return replace(result, name=name, quick=settings.quick, notes=notes)

@@ -1,8 +1,12 @@
 """What a study returns. All scores are percentages, from 0 to 100."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+from ...host.storage import replacing, write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,3 +55,28 @@ class StudyResult:
     plots: Sequence[Plot] = ()
     notes: Sequence[str] = ()
     """Sentences that a reader of the figures needs: subsets, ensemble sizes, shortfalls."""
+    name: str = ""
+    quick: bool = False
+
+    def as_dict(self) -> dict[str, object]:
+        """What `beatforest reproduce --json` prints."""
+        return {
+            "study": self.name,
+            "citation": self.citation,
+            "quick": self.quick,
+            "feature_count": self.feature_count,
+            "results": [asdict(result) for result in self.results],
+            "tables": [asdict(table) for table in self.tables],
+            "notes": list(self.notes),
+        }
+
+    def save(self, folder: Path) -> None:
+        """Write results.json, and each plot as a PNG file."""
+        from matplotlib.figure import Figure
+
+        write_whole(folder / "results.json", json.dumps(self.as_dict(), indent=2) + "\n")
+        for plot in self.plots:
+            figure = Figure(layout="constrained")
+            plot.draw(figure)
+            with replacing(folder / f"{plot.name}.png") as scratch:
+                figure.savefig(scratch, format="png", dpi=150)

@@ -13,13 +13,12 @@ from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from beatforest.codegen.export import export_library
+from beatforest.hil import compare_on_board
 from beatforest.hil.boards import get_board
 from beatforest.hil.building.build import build_from_library
-from beatforest.hil.checking.harness import run_hil
 from beatforest.hil.checking.junit import junit_xml
 from beatforest.hil.checking.results import RecordResult
 from beatforest.hil.link.targets import find_live_port, open_target
-from beatforest.host.data.datasets import find_records
 from beatforest.host.errors import BeatforestError
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -70,8 +69,7 @@ def test_a_users_file_passes_with_the_fixed_json_and_both_reports(
 
 
 def test_a_files_gaps_reach_the_board(model, recording):
-    with open_target(get_board("native"), model, emulator=True) as target:
-        run = run_hil(target, model, find_records([recording]))
+    run = compare_on_board("native", [recording], model=model)
     beats = run.records[0].device_beats
     assert run.passed
     assert not [beat for beat in beats if 3000 <= beat.sample < 3750]
@@ -80,8 +78,7 @@ def test_a_files_gaps_reach_the_board(model, recording):
 
 def test_an_unreadable_file_keeps_the_results_before_it(model, recording, tmp_path):
     (tmp_path / "notes.txt").write_text("not an ECG")
-    with open_target(get_board("native"), model, emulator=True) as target:
-        run = run_hil(target, model, find_records([recording, tmp_path / "notes.txt"]))
+    run = compare_on_board("native", [recording, tmp_path / "notes.txt"], model=model)
     assert (len(run.records), run.passed) == (1, False)
     assert "notes.txt" in run.fault
 
@@ -98,11 +95,8 @@ def test_another_model_is_refused_with_the_command_that_flashes_the_right_one(
 
 
 def test_an_image_without_the_protocol_is_an_error(model):
-    with (
-        open_target(get_board("native"), model, image=Path(shutil.which("cat"))) as target,
-        pytest.raises(BeatforestError, match=r"does not answer.*bf_hil_receive"),
-    ):
-        run_hil(target, model, find_records(["synthetic"]))
+    with pytest.raises(BeatforestError, match=r"does not answer.*bf_hil_receive"):
+        compare_on_board("native", model=model, firmware=shutil.which("cat"))
 
 
 def test_a_report_never_overwrites_a_record(run_cli, recording):

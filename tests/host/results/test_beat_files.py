@@ -1,6 +1,6 @@
 import pytest
 
-from beatforest.host.results.beat_files import spreadsheet_text
+from beatforest.host.results.files import spreadsheet_text
 
 
 @pytest.mark.parametrize(

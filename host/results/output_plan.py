@@ -1,4 +1,4 @@
-"""Which files `classify` writes, from -o, --format and --report."""
+"""Which files the beats go to, and in which format, from the names that the user gave."""
 
 import os
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from ..host.errors import BeatforestError
+from ..errors import BeatforestError
 
 
 class Format(StrEnum):
