@@ -55,23 +55,23 @@ CALLS = {
         lambda model, directory, backend="packed", *, with_hil=False, rhythm_model=None: ...
     ),
     "hil:compare_on_board": (
-        lambda board, records="synthetic", *, model="default", rhythm_model=None, port=None, emulator=False, backend="packed", firmware=None, baud=115200, fs=None, lead=None, data_dir=None: (
-            ...
-        )
+        lambda board, records="synthetic", *, model="default", port=None, emulator=False: ...
     ),
-    "hil:open_board": lambda board, *, model="default", rhythm_model=None, port=None, emulator=False, backend="packed", firmware=None, baud=115200: (
-        ...
-    ),
-    "hil:build_firmware": lambda board, model="default", backend="packed", *, rhythm_model=None: (
-        ...
-    ),
-    "hil:flash_board": lambda board, model="default", backend="packed", *, port=None, upload_port=None, method=None, upload_baud=None, rhythm_model=None: (
-        ...
-    ),
+    "hil:open_board": lambda board, *, model="default", port=None, emulator=False: ...,
+    "hil:build_firmware": lambda board, model="default", backend="packed": ...,
+    "hil:flash_board": lambda board, model="default", backend="packed", *, port=None: ...,
     "hil.native_core:NativeStream": lambda model, backend="packed", sanitize=False: ...,
     "hil.pytest_plugin:DeviceUnderTest.assert_agrees": (
         lambda self, record, *, fs=None, lead=None, expect_beats=True: ...
     ),
+}
+
+# More keywords of those calls.
+KEYWORDS = {
+    "hil:compare_on_board": "rhythm_model backend firmware baud fs lead data_dir progress",
+    "hil:open_board": "rhythm_model backend firmware baud progress",
+    "hil:build_firmware": "rhythm_model progress",
+    "hil:flash_board": "rhythm_model upload_port method upload_baud progress",
 }
 
 ATTRIBUTES = {
@@ -139,6 +139,7 @@ def test_the_host_package_exports_its_names():
 def test_a_call_that_worked_still_works(name):
     present = inspect.signature(pkgutil.resolve_name(f"beatforest.{name}")).parameters
     promised = inspect.signature(CALLS[name]).parameters
+    assert set(KEYWORDS.get(name, "").split()) <= present.keys()
     for position, old in enumerate(promised.values()):
         new = present[old.name]
         assert old.default in (old.empty, new.default)

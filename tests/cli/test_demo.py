@@ -18,9 +18,9 @@ from beatforest.host.model import load_model
 
 NO_DATA = {"BEATFOREST_DATA": None}
 SMALL_RECIPE = """
-records = ["106", "119", "209"]
-candidates = ["qrs_w2_norm", "rr0_over_mean", "rr_next_over_rr0"]
-feature_count = 2
+records = ["106", "116", "119", "201", "208", "209", "223"]
+candidates = ["earliness", "shape_novelty", "qrs_broadening"]
+feature_count = 3
 trees = 3
 """
 
