@@ -91,7 +91,6 @@ ATTRIBUTES = {
     "train.results:CrossValidation": "folds evaluations as_dict",
     "train.results:Fold": "left_out model",
     "train.results:SizedModel": "model flash_bytes warnings as_dict",
-    "train.evaluation:Evaluation": "percentages",
     "hil:HilRun": "passed warnings not_compared target beats rhythms mismatches as_dict as_junit",
     "hil:Firmware": "image elf flash_bytes ram_bytes save_image as_dict",
     "hil:Flashed": "firmware port verified as_dict",
