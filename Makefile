@@ -28,7 +28,8 @@ demo: $(VENV)/.runtime ## Train, build, stream and compare: the whole chain
 
 test: $(VENV)/.development ## Run the tests; pass pytest's own arguments in ARGS
 	@$(SYSTEM_PACKAGES) test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PY) -m pytest -n auto --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PY) -m pytest -n auto --dist loadfile \
+		--max-worker-restart 0 $(ARGS)
 
 lint: $(VENV)/.development ## Check style, types and C warnings
 	@$(SYSTEM_PACKAGES) lint
