@@ -22,6 +22,7 @@ from .physionet import (
     RECORD_SETS,
     SVDB,
     database_dir,
+    is_in_database,
     parse_record_name,
     patient_of,
     record_headers,
@@ -146,7 +147,7 @@ def _file_source(path: Path) -> RecordSource:
     header = find_header(path.with_suffix("") if path.suffix == ".atr" else path)
     path = (header or path).absolute()
     name = record_name(path)
-    is_public = header and {"mitdb", "nstdb"} & set(path.parts)
+    is_public = header and (is_in_database(path, "mitdb") or is_in_database(path, "nstdb"))
     patient = patient_of(name) if is_public else name
     return RecordSource(name, patient, path, None, find_annotations(path))
 

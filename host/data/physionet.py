@@ -8,6 +8,7 @@ from pathlib import Path
 from ..errors import BeatforestError
 from ..progress import Progress, silent
 from ..storage import cache_dir
+from .challenge import ARCHIVE, ARCHIVE_FOLDER, CHALLENGE, CHALLENGE_LABELS, unpack
 
 # The split of de Chazal, O'Dwyer and Reilly (IEEE TBME 51, 2004).
 DS1 = (
@@ -23,8 +24,16 @@ SVDB = tuple(map(str, (*range(800, 813, 2), *range(821, 830, 2), *range(841, 894
 NOISE_RECORDS = ("em", "ma", "bw")  # electrode motion, muscle, baseline wander
 
 RECORD_SETS = {"ds1": DS1, "ds2": DS2, "svdb": SVDB}
-CHALLENGE = "challenge-2017"
-CHALLENGE_LABELS = "REFERENCE-v3.csv"
+
+# What PhysioNet's own zips unpack to. The challenge's has been spelled in two ways.
+_ZIP_FOLDERS = {
+    "mitdb": "mit-bih-arrhythmia-database-1.0.0",
+    "svdb": "mit-bih-supraventricular-arrhythmia-database-1.0.0",
+    "nstdb": "mit-bih-noise-stress-test-database-1.0.0",
+    "vfdb": "mit-bih-malignant-ventricular-ectopy-database-1.0.0",
+    "cudb": "cu-ventricular-tachyarrhythmia-database-1.0.0",
+    CHALLENGE: "af-classification-*-challenge-2017-1.0.0",
+}
 
 _RECORD_NAMES = {
     "mitdb": r"[12]\d\d",
@@ -48,22 +57,20 @@ def patient_of(record: str) -> str:
     return "201" if record == "202" else re.sub(r"^(11[89])e..$", r"\1", record)
 
 
+def is_in_database(path: Path, database: str) -> bool:
+    return bool({database, _ZIP_FOLDERS[database]} & set(path.parts))
+
+
 def database_dir(
     database: str, records: Sequence[str], data_dir: Path | None = None, progress: Progress = silent
 ) -> Path:
     """A folder that holds all these records: the user's if it does, else the cache, filled."""
-    file_names = _file_names(database, *records)
-    if database == CHALLENGE:
-        file_names.append(CHALLENGE_LABELS)
-    folders = _folders(database, data_dir)
-    if folder := _first_holding(folders, file_names):
-        return folder
+    return _folder_with(database, _file_names(database, *records), data_dir, progress)
 
-    from .download import download
 
-    cache = folders[-1]
-    download(database, [n for n in file_names if not (cache / n).is_file()], cache, progress)
-    return cache
+def challenge_labels(data_dir: Path | None = None, progress: Progress = silent) -> Path:
+    """The table of the challenge's labels, which need not lie beside its recordings."""
+    return _folder_with(CHALLENGE, [CHALLENGE_LABELS], data_dir, progress) / CHALLENGE_LABELS
 
 
 def record_headers(
@@ -83,6 +90,25 @@ def records_at_hand(
     folders = _folders(database, data_dir)
     places = {record: _first_holding(folders, _file_names(database, record)) for record in records}
     return {record: folder for record, folder in places.items() if folder}
+
+
+def _folder_with(
+    database: str, file_names: Sequence[str], data_dir: Path | None, progress: Progress
+) -> Path:
+    folders = _folders(database, data_dir)
+    if folder := _first_holding(folders, file_names):
+        return folder
+    cache = folders[-1]
+    missing = [name for name in file_names if not (cache / name).is_file()]
+    is_packed = database == CHALLENGE and CHALLENGE_LABELS not in missing
+    if is_packed and (folder := _first_holding(folders, [ARCHIVE])):
+        progress(f"Unpacking {ARCHIVE}", 0, 0)
+        unpack(folder / ARCHIVE, missing, cache)
+    else:
+        from .download import download
+
+        download(database, missing, cache, progress)
+    return cache
 
 
 def _file_names(database: str, *records: str) -> list[str]:
@@ -108,5 +134,18 @@ def _folders(database: str, data_dir: Path | None) -> list[Path]:
     root = Path(named).expanduser().absolute()
     if data_dir and not root.is_dir():
         raise BeatforestError(f"{data_dir} is not a folder. Name the one that holds {database}/.")
-    # The second is what a recursive wget leaves; the third is a database's own folder.
-    return [root / database, root / database / "1.0.0", root, cache]
+    unzipped = _ZIP_FOLDERS.get(database, database)
+    patterns = (
+        database,
+        f"{database}/1.0.0",  # what a recursive wget leaves, with or without the host's name
+        f"physionet.org/files/{database}/1.0.0",
+        unzipped,
+        f"{unzipped}/{unzipped}",  # as Windows unpacks it
+        f"{database}/{unzipped}",
+    )
+    folders = [*(path for pattern in patterns for path in sorted(root.glob(pattern))), root]
+    if database == CHALLENGE:
+        inner = ("", ARCHIVE_FOLDER, f"{ARCHIVE_FOLDER}/{ARCHIVE_FOLDER}")
+        folders = [folder / name for folder in folders for name in inner]
+        folders += [root.parent] if root.name == ARCHIVE_FOLDER else []  # for the labels
+    return [*folders, cache]

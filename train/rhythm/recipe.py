@@ -4,8 +4,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar
 
+from ...host.data.challenge import CHALLENGE
 from ...host.data.column_table import read_columns
-from ...host.data.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
+from ...host.data.physionet import challenge_labels, database_dir
 from ...host.errors import BeatforestError
 from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
 from ...host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
@@ -49,14 +50,15 @@ def labelled_files(
     if recipe.challenge_remainders:
         numbers = range(1, CHALLENGE_RECORDINGS + 1)
         names = [f"A{n:05}" for n in numbers if n % CHALLENGE_PARTS in recipe.challenge_remainders]
-        table = database_dir(CHALLENGE, names, data_dir, progress) / CHALLENGE_LABELS
+        folder = database_dir(CHALLENGE, names, data_dir, progress)
+        table = challenge_labels(data_dir, progress)
         labels = {row[0]: row[-1] for row in read_cells(table) if row}
-        files += [_labelled(table, f"{name}.hea", labels.get(name, "")) for name in names]
+        files += [_labelled(table, folder, f"{name}.hea", labels.get(name, "")) for name in names]
     if recipe.labels:
         if not recipe.labels.is_file():
             raise BeatforestError(f"there is no table {recipe.labels}. Correct the key 'labels'.")
         rows = read_columns(recipe.labels, ("file", "label"))
-        files += [_labelled(recipe.labels, name, label) for name, label in rows]
+        files += [_labelled(recipe.labels, recipe.labels.parent, *row) for row in rows]
     if len({file.path.resolve() for file in files}) < len(files):
         raise BeatforestError(f"{recipe.labels} names a recording twice. List each once.")
     return files
@@ -67,10 +69,10 @@ def rhythm_input_files(recipe: RhythmRecipe, data: DataOptions, progress: Progre
     return [*([recipe.labels] if recipe.labels else []), *(file.path for file in files)]
 
 
-def _labelled(table: Path, name: str, label: str) -> LabelledFile:
+def _labelled(table: Path, folder: Path, name: str, label: str) -> LabelledFile:
     if label not in RHYTHM_NAMES:
         raise BeatforestError(f"{table} labels {name} {label!r:.20}. Use N, A, O or ~.")
-    return LabelledFile(table.parent / name, label)
+    return LabelledFile(folder / name, label)
 
 
 def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:

@@ -30,7 +30,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from xgboost import XGBClassifier
 
-from ...host.data.physionet import CHALLENGE, CHALLENGE_LABELS, database_dir
+from ...host.data.challenge import CHALLENGE
+from ...host.data.physionet import challenge_labels, database_dir
 from ...host.errors import BeatforestError
 from ...host.readers import read_recording
 from ...host.readers.cells import read_cells
@@ -76,7 +77,7 @@ class SegmentTable:
 def run(settings: Settings) -> StudyResult:
     names = QUICK_RECORDINGS if settings.quick else RECORDINGS
     folder = database_dir(CHALLENGE, names, settings.data_dir, settings.progress)
-    classes = _read_classes(folder / CHALLENGE_LABELS, names)
+    classes = _read_classes(challenge_labels(settings.data_dir, settings.progress), names)
     paths = [folder / f"{name}.hea" for name in names]
     parts = parallel_map(_measure_recording, paths, "Wavelet packets", settings.progress)
     recordings = np.repeat(np.arange(len(names)), [len(part) for part in parts])
