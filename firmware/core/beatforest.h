@@ -42,9 +42,10 @@ typedef struct {
 
 typedef enum {
     BF_SIGNAL_OK,
-    BF_SIGNAL_LEAD_OFF, /* bf_gap was called, and no sample has come since */
-    BF_SIGNAL_FLAT,     /* the input has stopped moving */
-    BF_SIGNAL_SATURATED /* the input ran into a rail and stays there */
+    BF_SIGNAL_LEAD_OFF,  /* bf_gap was called, and no sample has come since */
+    BF_SIGNAL_FLAT,      /* the input has stopped moving */
+    BF_SIGNAL_SATURATED, /* the input ran into a rail and stays there */
+    BF_SIGNAL_NO_ECG     /* the input moves, but has shown no heartbeat for four seconds */
 } bf_signal;
 
 /* Start afresh. Nothing that was learned about the patient is kept. */

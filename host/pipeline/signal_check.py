@@ -20,6 +20,7 @@ class SignalStatus(IntEnum):
     LEAD_OFF = 1
     FLAT = 2
     SATURATED = 3
+    NO_ECG = 4
 
 
 class SignalCheck:
