@@ -155,8 +155,8 @@ def test_a_class_keeps_its_attributes(name):
 
 
 def test_a_signal_status_keeps_its_number():
-    names = [SignalStatus(number).name for number in range(4)]
-    assert names == ["OK", "LEAD_OFF", "FLAT", "SATURATED"]
+    names = [SignalStatus(number).name for number in range(5)]
+    assert names == ["OK", "LEAD_OFF", "FLAT", "SATURATED", "NO_ECG"]
 
 
 @pytest.mark.parametrize("name", FLAGS)

@@ -28,6 +28,7 @@ _SIGNAL_WORDS = {
     SignalStatus.LEAD_OFF: "lead off",
     SignalStatus.FLAT: "signal flat",
     SignalStatus.SATURATED: "signal saturated",
+    SignalStatus.NO_ECG: "no ECG",
 }
 _BRAILLE = 0x2800
 _DOT_BITS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # by column, then row

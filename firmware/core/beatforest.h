@@ -21,6 +21,9 @@
 /* Generated files refuse a runtime with another number. */
 #define BF_RUNTIME_VERSION 1
 
+/* Goes up with each release in which the same model and samples can give other results. */
+#define BF_PIPELINE_REVISION 2
+
 #define BF_SAMPLE_RATE_HZ 150
 #define BF_CLASS_COUNT 4
 

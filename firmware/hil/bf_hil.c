@@ -31,6 +31,10 @@ enum {
     BODY_AT = 5
 };
 
+/* A host asks for what the first release did not send, so that older hosts never meet it. */
+#define HELLO_WITH_REVISION 0x01
+#define START_WITH_NO_ECG 0x01
+
 #define WHOLE_SAMPLE 0x80 /* in place of a difference: the sample itself follows */
 
 static uint16_t get_u16(const uint8_t *bytes)
@@ -159,7 +163,7 @@ static void serve(bf_hil *hil, const uint8_t *request, uint8_t length)
 
     if (type == HELLO) {
         stop(hil);
-        bf_hil_send_identity(hil);
+        bf_hil_send_identity(hil, length > 1 && (request[1] & HELLO_WITH_REVISION));
         return;
     }
     /* Never answer a reply: a line that echoes would keep us talking for ever. */
@@ -168,6 +172,7 @@ static void serve(bf_hil *hil, const uint8_t *request, uint8_t length)
     }
     if (type == START && length > BODY_AT) {
         start(hil, request[BODY_AT]);
+        hil->host_knows_no_ecg = length > BODY_AT + 1 && (request[BODY_AT + 1] & START_WITH_NO_ECG);
     } else if (hil->mode == MODE_STREAM) {
         confirm_results(hil, request[RECEIVED_AT]);
         if (type == POLL) {

@@ -46,6 +46,7 @@ typedef struct {
     bf_state *state;
     bf_hil_writer writer;
     uint8_t mode;
+    bool host_knows_no_ecg;
     uint8_t results_made; /* this and the next wrap at 256 */
     uint8_t results_confirmed;
     uint32_t position; /* steps taken since the start; in live mode, sample periods */

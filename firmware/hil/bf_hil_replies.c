@@ -10,7 +10,12 @@ enum {
 
 static void put_vitals(bf_hil *hil)
 {
-    bf_hil_put_u8(&hil->writer, (uint8_t)bf_signal_status(hil->state));
+    bf_signal signal = bf_signal_status(hil->state);
+
+    if (signal == BF_SIGNAL_NO_ECG && !hil->host_knows_no_ecg) {
+        signal = BF_SIGNAL_FLAT;
+    }
+    bf_hil_put_u8(&hil->writer, (uint8_t)signal);
     bf_hil_put_u16(&hil->writer, bf_heart_rate_bpm(hil->state));
 }
 
@@ -25,7 +30,7 @@ static void put_votes_and_features(bf_hil_writer *out, const uint16_t *votes,
     }
 }
 
-void bf_hil_send_identity(bf_hil *hil)
+void bf_hil_send_identity(bf_hil *hil, bool with_revision)
 {
     bf_hil_writer *out = &hil->writer;
 
@@ -42,6 +47,9 @@ void bf_hil_send_identity(bf_hil *hil)
 #else
     bf_hil_put_text(out, "");
 #endif
+    if (with_revision) {
+        bf_hil_put_u8(out, BF_PIPELINE_REVISION);
+    }
     bf_hil_end(out);
 }
 

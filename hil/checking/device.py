@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from ...host.errors import BeatforestError
 from ...host.model import Model, load_model
+from ...host.pipeline.sampling import PIPELINE_REVISION
 from ...host.stream import Stream
 from ..boards import BOARDS
 from ..link.connection import Link, open_link
@@ -18,6 +19,7 @@ from .playback import Reported, joined, play
 from .results import RecordResult
 
 _MAX_RESTARTS = 2
+_NAME_OR_REBUILD = "Name its model with --model, or build and flash it again"
 
 Advance = Callable[[float], None]
 """Called with the share of a signal that the board has taken, from 0 to 1."""
@@ -47,9 +49,16 @@ class Device:
             self.rhythm_model = shipped if shipped.hash == self.identity.rhythm_hash else None
 
     def greet(self) -> Identity:
-        """Ask the board who it is, and refuse it if it holds another model."""
+        """Ask the board who it is, and refuse it if it holds another pipeline or model."""
         with self._explaining_silence():
             identity = self.link.greet()
+        if identity.pipeline_revision != PIPELINE_REVISION:
+            age = "an older" if identity.pipeline_revision < PIPELINE_REVISION else "a newer"
+            raise BeatforestError(
+                f"the board's firmware is from {age} beatforest, which finds other beats (pipeline "
+                f"revision {identity.pipeline_revision}, not {PIPELINE_REVISION}), so flash it "
+                f"again. {self._remedy(identity, 'Build it')}"
+            )
         if identity.model_hash != self.model.hash:
             raise BeatforestError(
                 f"the board holds the model {identity.model_name} ({identity.model_hash}), not "
@@ -118,7 +127,7 @@ class Device:
                 "that it is for this --board, and hands each byte from its UART to bf_hil_receive."
             ) from error
 
-    def _remedy(self, identity: Identity) -> str:
+    def _remedy(self, identity: Identity, for_own_firmware: str = _NAME_OR_REBUILD) -> str:
         models = f"--model {shlex.quote(self._model_option)}"
         if self.rhythm_model:
             is_shipped = self.rhythm_model.name == "rhythm"
@@ -129,7 +138,7 @@ class Device:
                 f"--port {shlex.quote(self.target.url)}"
             )
         return (
-            "Name its model with --model, or build and flash it again with the library from: "
+            f"{for_own_firmware} with the library from: "
             f"beatforest export --with-hil {models} -o DIR"
         )
 

@@ -12,11 +12,11 @@ from .messages import (
     LinkError,
     Mode,
     Reply,
-    Request,
     SilentBoardError,
     Status,
     decode_reply,
-    encode_request,
+    encode_hello,
+    encode_start,
 )
 from .serial_line import SerialLine
 
@@ -51,7 +51,7 @@ class Link:
     def greet(self) -> Identity:
         """Ask the board who it is. This also ends whatever it was doing."""
         self._overheard = b""
-        for reply in self.ask(bytes([Request.HELLO])):
+        for reply in self.ask(encode_hello()):
             if isinstance(reply, Identity):
                 return reply
         raise SilentBoardError(self._why_no_greeting())
@@ -59,7 +59,7 @@ class Link:
     def start(self, mode: Mode) -> Status:
         """Have the board forget all samples so far. The status says which mode it is now in."""
         ticket = self.next_ticket()
-        for reply in self.ask(encode_request(Request.START, ticket, body=bytes([mode]))):
+        for reply in self.ask(encode_start(ticket, mode)):
             if isinstance(reply, Status) and reply.ticket == ticket:
                 return reply
         raise self.hung()

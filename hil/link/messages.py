@@ -17,6 +17,11 @@ PROTOCOL_VERSION = 1
 MIN_RECEIVE_BYTES = 32
 REQUEST_HEADER = struct.Struct("<BBHB")
 
+# Options, in a last byte that the firmware of the first release ignores.
+HELLO_WITH_REVISION = 0x01
+START_WITH_NO_ECG = 0x01
+
+_FIRST_REVISION = 1  # which does not state its number
 _WHOLE_SAMPLE = 0x80
 _IDENTITY = struct.Struct("<BBHH")
 _STATUS = struct.Struct("<BBHBBH")
@@ -58,6 +63,7 @@ class Identity:
     payload_bytes: int  # the longest request that it takes
     receive_bytes: int  # how many can wait unread without loss
     stack_peak_bytes: int  # since reset; 0 if it is not measured
+    pipeline_revision: int = _FIRST_REVISION
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,14 @@ class Trace:
 
 
 Reply = Identity | Status | Result | Assessment | Trace
+
+
+def encode_hello() -> bytes:
+    return bytes([Request.HELLO, HELLO_WITH_REVISION])
+
+
+def encode_start(ticket: int, mode: Mode) -> bytes:
+    return encode_request(Request.START, ticket, body=bytes([mode, START_WITH_NO_ECG]))
 
 
 def encode_request(
@@ -153,11 +167,11 @@ def _identity(body: bytes) -> Identity:
             f"the board can take only {min(payload_bytes, receive_bytes)} bytes at a time. "
             f"Give its firmware a receive buffer of {MIN_RECEIVE_BYTES} or more."
         )
-    texts = map(_printable, body[_IDENTITY.size :].split(b"\0"))
-    board, model_name, model_hash, rhythm_hash, *_ = texts
-    return Identity(
-        board, model_name, model_hash, rhythm_hash, payload_bytes, receive_bytes, stack_peak_bytes
-    )
+    *texts, rest = body[_IDENTITY.size :].split(b"\0", 4)
+    board, model_name, model_hash, rhythm_hash = map(_printable, texts)
+    sizes = payload_bytes, receive_bytes, stack_peak_bytes
+    revision = rest[0] if rest else _FIRST_REVISION
+    return Identity(board, model_name, model_hash, rhythm_hash, *sizes, revision)
 
 
 def _status(body: bytes) -> Status:

@@ -13,7 +13,7 @@ from ...host.stream import SAMPLE_INDEX_MODULUS, Beat
 from ..checking.comparison import Run
 from ..link.connection import GIVE_UP_S, Link
 from ..link.frames import encode_frame
-from ..link.messages import Assessment, Identity, LinkError, Mode, Request, Result, Trace
+from ..link.messages import Assessment, Identity, LinkError, Mode, Result, Trace, encode_hello
 from ..link.transfer import Transfer
 
 _REPLAY_STEP_SAMPLES = 10
@@ -45,7 +45,7 @@ def sample_live(link: Link, identity: Identity) -> Updates:
         yield from _listen(link)
     finally:
         with suppress(LinkError):
-            link.line.write(encode_frame(bytes([Request.HELLO])))
+            link.line.write(encode_frame(encode_hello()))
 
 
 def replay(link: Link, identity: Identity, runs: Sequence[Run], speed: float) -> Updates:

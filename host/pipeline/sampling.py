@@ -1,4 +1,7 @@
-"""The pipeline's time grid, and the lengths on it that several stages share."""
+"""The pipeline's revision, its time grid, and the lengths that several stages share."""
+
+# Goes up with each release in which the same model and samples can give other results.
+PIPELINE_REVISION = 2
 
 SAMPLE_RATE_HZ = 150
 

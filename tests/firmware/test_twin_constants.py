@@ -7,6 +7,7 @@ import pytest
 
 from beatforest.firmware import CORE_DIR
 from beatforest.host import pipeline
+from beatforest.host.pipeline.sampling import PIPELINE_REVISION
 
 DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
 ARITHMETIC = re.compile(r"[-+*/() \d]+")
@@ -42,6 +43,10 @@ def c_constants(stem):
             if ARITHMETIC.fullmatch(text):
                 values[name] = eval(text.replace("/", "//"))
     return {PREFIX.sub("", name): value for name, value in values.items()}
+
+
+def test_both_sides_state_one_pipeline_revision():
+    assert c_constants("beatforest")["PIPELINE_REVISION"] == PIPELINE_REVISION
 
 
 @pytest.mark.parametrize("stage", STAGES)

@@ -118,7 +118,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
         memcpy(&next, data, sizeof next);
         play(&next);
-        assert(bf_signal_status(&state) <= BF_SIGNAL_SATURATED);
+        assert(bf_signal_status(&state) <= BF_SIGNAL_NO_ECG);
         assert(bf_heart_rate_bpm(&state) <= 300);
         bf_rhythm_assess(&state, &rhythm);
         assert(rhythm.label && strchr("NAO~", rhythm.label));

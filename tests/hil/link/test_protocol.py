@@ -55,6 +55,8 @@ def test_the_hosts_requests_are_the_documented_bytes():
 def test_the_identity_has_the_version_limits_name_and_hash(ask, model):
     texts = b"native\0small\0" + model.hash.encode() + b"\0\0"
     assert ask("01") == [bytes.fromhex("81 01 fa ff03 0000") + texts]
+    assert ask("01 fe") == ask("01")
+    assert ask("01 01") == [ask("01")[0] + b"\2"]
 
 
 def test_a_status_follows_each_request(ask):
