@@ -25,6 +25,10 @@ PIECE_S = 600
 CASES = ("wfdb:1", "wfdb:10", "edf:1", "csv:1")
 
 
+def simulated_piece() -> np.ndarray:
+    return resample_poly(simulate(PIECE_S).samples / 200, RATE_HZ, 150)
+
+
 def write_wfdb(folder: Path, piece_mv: np.ndarray, pieces: int) -> Path:
     """Two signals in format 212, like the MIT-BIH records."""
     signals = np.column_stack([piece_mv, -piece_mv])
@@ -73,7 +77,7 @@ def measure(path: Path) -> str:
 
 def main() -> None:
     writers = {"wfdb": write_wfdb, "edf": write_edf, "csv": write_csv}
-    piece_mv = resample_poly(simulate(PIECE_S).samples / 200, RATE_HZ, 150)
+    piece_mv = simulated_piece()
     for case in sys.argv[1:] or CASES:
         kind, days = case.split(":")
         with tempfile.TemporaryDirectory() as folder:

@@ -41,7 +41,7 @@ def classify(
         rows = [(b.sample - origin, ord(b.label), b.confidence, b.rr_samples) for b in beats]
         found.append(np.array(rows, np.int64).reshape(-1, 4))
     labelled = _as_beats(np.concatenate(found), recording)
-    waveform = measure_waveform(recording.read, recording.sample_count, recording.rate_hz)
+    waveform = measure_waveform(*recording.stored(), recording.rate_hz)
     if not (waveform.has_beats or as_device):
         labelled = replace(labelled, labels=np.full(len(labelled), "Q"))
     return replace(labelled, warnings=tuple(_doubts(labelled, recording, waveform)))

@@ -1,8 +1,10 @@
 """One ECG signal from a file, on an even time grid, whatever the file's format."""
 
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 SampleReader = Callable[[int, int], Floats]
 """Returns samples `start` up to `stop`, with NaN where one is missing."""
+Span = tuple[int, int]
+"""Samples from the first up to the second."""
 
 CHUNK_SAMPLES = 1 << 20
 
@@ -36,6 +40,7 @@ class Recording:
     read: SampleReader = field(repr=False, compare=False)
     rate_source: str = "the header"
     warnings: tuple[str, ...] = ()
+    voids: tuple[Span, ...] = field(default=(), repr=False)  # long gaps that need not be read
 
     @property
     def duration_s(self) -> float:
@@ -49,13 +54,24 @@ class Recording:
         for start in range(0, self.sample_count, CHUNK_SAMPLES):
             yield self.read(start, min(start + CHUNK_SAMPLES, self.sample_count))
 
+    def stored(self) -> tuple[SampleReader, int]:
+        """A reader that leaves out the voids, and its number of samples."""
+        return closed_up(self.read, self.sample_count, self.voids)
+
+    def is_void(self, start: int, stop: int) -> bool:
+        """Whether these samples are known to be missing, without reading them."""
+        index = bisect_right(self.voids, start, key=lambda void: void[0]) - 1
+        return index >= 0 and stop <= self.voids[index][1]
+
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
         """Missing values, lead-off marks and lost packets. Finding them reads the whole signal."""
         edges: list[int] = []
-        for number, chunk in enumerate(self.chunks()):
-            changes = np.diff(np.isnan(chunk), prepend=len(edges) % 2 == 1)
-            edges += (np.flatnonzero(changes) + number * CHUNK_SAMPLES).tolist()
+        for start in range(0, self.sample_count, CHUNK_SAMPLES):
+            stop = min(start + CHUNK_SAMPLES, self.sample_count)
+            missing = [True] if self.is_void(start, stop) else np.isnan(self.read(start, stop))
+            changes = np.diff(missing, prepend=len(edges) % 2 == 1)
+            edges += (np.flatnonzero(changes) + start).tolist()
         if len(edges) % 2:
             edges.append(self.sample_count)
         return tuple(
@@ -72,6 +88,32 @@ class ArrayReader:
 
     def __call__(self, start: int, stop: int) -> Floats:
         return self.values[start:stop].astype(np.float64)
+
+
+@dataclass(frozen=True)
+class _ClosedUpReader:
+    read: SampleReader
+    spans: list[Span]
+    firsts: list[int]  # where each span begins once they are joined
+
+    def __call__(self, start: int, stop: int) -> Floats:
+        parts = [np.zeros(0)]
+        for index in range(bisect_right(self.firsts, start) - 1, len(self.spans)):
+            (low, high), first = self.spans[index], self.firsts[index]
+            if first >= stop:
+                break
+            parts.append(self.read(low + max(0, start - first), min(high, low + stop - first)))
+        return np.concatenate(parts)
+
+
+def closed_up(read: SampleReader, count: int, voids: Sequence[Span]) -> tuple[SampleReader, int]:
+    """A reader of the samples outside the voids, one after the other, and their number."""
+    if not voids:
+        return read, count
+    edges = [0, *(edge for void in voids for edge in void), count]
+    spans = [span for span in zip(edges[::2], edges[1::2], strict=True) if span[0] < span[1]]
+    *firsts, total = accumulate((high - low for low, high in spans), initial=0)
+    return _ClosedUpReader(read, spans, firsts), total
 
 
 def bridged(samples: Floats) -> Floats:

@@ -13,7 +13,8 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).parents[1]
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 EXTRAS = SETTINGS["project"]["optional-dependencies"]
-RUNTIME = [*SETTINGS["project"]["dependencies"], *EXTRAS["dask"], *EXTRAS["studies"]]
+OPTIONAL = [*EXTRAS["dask"], *EXTRAS["formats"], *EXTRAS["studies"]]
+RUNTIME = [*SETTINGS["project"]["dependencies"], *OPTIONAL]
 LOCK_LINES = (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()[1:]
 DISTRIBUTION_OF = {
     "distributed": "dask",  # its extra

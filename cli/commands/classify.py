@@ -24,7 +24,7 @@ _QUICK_FILE_BYTES = 10_000_000
 def run(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE", help="WFDB, EDF, BDF, MATLAB, NumPy, WAV, xlsx or text."),
+        Argument(metavar="FILE", help="Text, WFDB, EDF, DICOM, MATLAB or another format."),
     ],
     output: Annotated[
         list[str] | None,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import BeatforestError
-from ..recording import ArrayReader, Floats, Recording, SampleReader
+from ..recording import CHUNK_SAMPLES, ArrayReader, Floats, Recording, SampleReader
 from . import limits
 from .channel import Channel
 from .formats import read_channels
@@ -27,7 +27,7 @@ _SAME_RATE = 0.01
 def read_recording(
     path: str | Path, *, fs: float | None = None, lead: str | int | None = None
 ) -> Recording:
-    """Read WFDB, EDF, BDF, MATLAB, NumPy, WAV, xlsx or a text table, gzipped or not.
+    """Read a text table, WFDB, EDF or any other format of docs/recordings.md.
 
     `fs` is the rate in hertz, and overrules the file. `lead` is a signal's name or its number,
     from 1. Raises BeatforestError for a file that is damaged or ambiguous. What is only doubtful
@@ -87,22 +87,35 @@ def _at_rate(channel: Channel, fs: float | None) -> Channel:
 
 
 def _check_limits(channel: Channel) -> None:
-    if not limits.SLOWEST_CLOCK_HZ <= channel.rate_hz <= limits.MAX_RATE_HZ:
+    if 0 < channel.rate_hz < limits.SLOWEST_CLOCK_HZ:
+        raise UnreadableError(
+            f"is sampled too slowly to find beats in: {channel.rate_hz:.3g} Hz by "
+            f"{channel.rate_source}. Record at {limits.MIN_RATE_HZ} Hz or more."
+        )
+    if not 0 < channel.rate_hz <= limits.MAX_RATE_HZ:
         raise UnreadableError(
             f"has a sampling rate of {channel.rate_hz:g} Hz by {channel.rate_source}, and the "
             f"limits for an ECG are {limits.MIN_RATE_HZ} to {limits.MAX_RATE_HZ} Hz. "
             "If the file is wrong, give --fs."
         )
-    duration_s = channel.sample_count / channel.rate_hz
-    if duration_s < limits.MIN_DURATION_S:
+    _, stored = channel.stored()
+    if channel.stored_s < limits.MIN_DURATION_S:
         raise UnreadableError(
-            f"is too short: {channel.sample_count} samples at {channel.rate_hz:g} Hz. "
+            f"is too short: {stored} samples at {channel.rate_hz:g} Hz. "
             "Record at least a few seconds, or check --fs."
         )
+    duration_s = channel.sample_count / channel.rate_hz
     if duration_s > limits.MAX_DURATION_DAYS * 86400 or channel.sample_count > limits.MAX_SAMPLES:
         raise UnreadableError(
             f"is past the limit of {limits.MAX_DURATION_DAYS} days or {limits.MAX_SAMPLES:,} "
             "samples. Split it."
+        )
+    # A void is passed over in whole chunks, so its two ends still cost work.
+    visited = sum(min(stop - start, 2 * CHUNK_SAMPLES) for start, stop in channel.voids)
+    if visited > 8 * 2 * CHUNK_SAMPLES + limits.MAX_LOST_PER_STORED * stored:
+        raise UnreadableError(
+            f"has {len(channel.voids):,} long jumps in time and only {stored:,} samples, which is "
+            "past the limit. Mend the time stamps, or split it into one file for each session."
         )
 
 
@@ -126,4 +139,5 @@ def _recording(path: Path, channel: Channel, doubts: list[str]) -> Recording:
         read=_ScaledReader(path, channel.read, MILLIVOLTS.get(unit, 1.0)),
         rate_source=printable(channel.rate_source),
         warnings=tuple(map(printable, (*channel.warnings, *doubts))),
+        voids=channel.voids,
     )

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from ..errors import BeatforestError
 from . import is_recording
+from .formats.known import FORMATS
 from .formats.wfdb_record import find_header
+from .source import Source
 
 _SUFFIXES = {".edf", ".bdf", ".mat", ".npy", ".npz", ".wav", ".xlsx", ".csv", ".tsv", ".txt", ".gz"}
 _NO_RECORDING = re.compile(
@@ -40,7 +42,16 @@ def _in_folder(folder: Path) -> list[Path]:
     files = [path for path in files if not _NO_RECORDING.fullmatch(path.name)]
     headers = {path for path in files if path.suffix.lower() == ".hea"}
     suffixes = _SUFFIXES - {".csv", ".tsv", ".txt"} if headers else _SUFFIXES
-    recordings = [path for path in files if path in headers or path.suffix.lower() in suffixes]
+    recordings = [p for p in files if p in headers or p.suffix.lower() in suffixes or _is_known(p)]
     if not recordings:
         raise BeatforestError(f"{folder} holds no recording. Name the files or their own folder.")
     return recordings
+
+
+def _is_known(path: Path) -> bool:
+    """For suffixes such as .xml, which other files have too."""
+    source, suffix = Source(path), path.suffix.lower() or None
+    try:
+        return any(known.matches(source) for known in FORMATS if known.suffix == suffix)
+    except OSError:
+        return True  # reading it will say what is wrong

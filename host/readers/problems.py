@@ -1,5 +1,7 @@
 """Turns what is wrong with a file into one line that names it. A bug of ours stays a bug."""
 
+import logging
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -51,8 +53,31 @@ def library_parsing() -> Iterator[None]:
         yield
     except (PermissionError, FileNotFoundError, MemoryError, ImportError):
         raise
+    except NotImplementedError as error:
+        raise UnreadableError(
+            f"uses a part of its format that is not read ({error!s:.100}). Export it as CSV or EDF."
+        ) from error
     except Exception as error:
         raise DamagedError(str(error) or type(error).__name__) from error
+
+
+@contextmanager
+def library_silenced(logger_name: str) -> Iterator[list[str]]:
+    """Holds back a library's warnings and log, which may quote a name. Yields the logged errors."""
+    errors: list[str] = []
+
+    def hold_back(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.ERROR:
+            errors.append(record.getMessage())
+        return False
+
+    logger = logging.getLogger(logger_name)
+    logger.addFilter(hold_back)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield errors
+    finally:
+        logger.removeFilter(hold_back)
 
 
 def printable(text: str) -> str:

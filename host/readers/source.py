@@ -3,9 +3,11 @@
 import gzip
 import io
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,6 +18,8 @@ ZIP_MAGIC = b"PK\x03\x04"
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _BLOCK_BYTES = 1 << 20
+_HEAD_BYTES = 1 << 16
+_PACKED_BLOCK_BYTES = 1 << 14  # unpacks to 16 MiB at most
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,11 @@ class Source:
     @property
     def size_bytes(self) -> int:
         return self.path.stat().st_size if self.unpacked is None else len(self.unpacked)
+
+    @cached_property
+    def head(self) -> bytes:
+        """Enough of the start to tell the format and the encoding."""
+        return self.read(0, _HEAD_BYTES)
 
     def open(self) -> BinaryIO:
         return self.path.open("rb") if self.unpacked is None else io.BytesIO(self.unpacked)
@@ -51,6 +60,21 @@ def open_source(path: Path) -> Source:
 def _next_block(file: gzip.GzipFile) -> bytes:
     with library_parsing():
         return file.read(_BLOCK_BYTES)
+
+
+def inflated(
+    packed: bytes | memoryview, file_bytes: int, earlier_bytes: int = 0, wbits: int = zlib.MAX_WBITS
+) -> bytearray:
+    """A zlib stream of a file that has already given `earlier_bytes`, within the limits."""
+    inflater, unpacked = zlib.decompressobj(wbits), bytearray()
+    for start in range(0, len(packed), _PACKED_BLOCK_BYTES):
+        block = packed[start : start + _PACKED_BLOCK_BYTES]
+        with library_parsing():
+            unpacked += inflater.decompress(block)
+        check_unpacked_size(earlier_bytes + len(unpacked), file_bytes)
+        if inflater.eof:
+            break
+    return unpacked
 
 
 @contextmanager

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..pipeline.integers import Ints
-from ..recording import Floats, SampleReader
+from ..recording import Floats, SampleReader, Span
 from .limits import MAX_LOST_SAMPLES
 from .problems import UnreadableError
+
+MIN_VOID_SAMPLES = 4096
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,12 @@ class Breaks:
         """Where stored samples belong on the grid."""
         lost_so_far = np.concatenate(([0], np.cumsum(self.lost)))
         return rows + lost_so_far[np.searchsorted(self.rows, rows, side="right")]
+
+    def voids(self) -> tuple[Span, ...]:
+        """The long breaks, on the grid."""
+        is_long = self.lost >= MIN_VOID_SAMPLES
+        stops = self.places(self.rows)[is_long]
+        return tuple(zip((stops - self.lost[is_long]).tolist(), stops.tolist(), strict=True))
 
     def scaled(self, samples_per_row: int) -> "Breaks":
         return Breaks(self.rows * samples_per_row, self.lost * samples_per_row)

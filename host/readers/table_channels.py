@@ -2,20 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..recording import ArrayReader, Floats
 from .channel import Channel
+from .guessing.marks import without_foreign_rows
 from .guessing.notes import stated_rates, stated_unit
+from .guessing.packets import are_packets
 from .guessing.rate import find_timing
 from .guessing.roles import Role, is_named_time, role_of, seconds_per_unit
+from .guessing.sensors import is_other_unit
 from .guessing.signs import with_sign_restored
 from .guessing.stand_ins import without_stand_ins
 from .guessing.units import voltage_unit
 from .guessing.vocabulary import names_an_ecg
+from .packing import (
+    Mask,
+    PackedValues,
+    backwards,
+    blanked,
+    chunks,
+    floats,
+    highest,
+    only,
+    reader_of,
+    where,
+)
 from .problems import NoSamplesError, UnreadableError
 from .table import Column, Table
 
@@ -41,14 +53,17 @@ def channels_of_tables(tables: Sequence[Table], fs: float | None) -> list[Channe
 
 def _channels(table: Table, fs: float | None, numbers_taken: int) -> list[Channel]:
     by_role: dict[Role, list[Column]] = {role: [] for role in Role}
-    for column in _in_time_order(_named(_without_void_rows(table.columns), numbers_taken)):
+    columns, mixing = without_foreign_rows(_named(_without_void_rows(table.columns), numbers_taken))
+    if not columns or len(columns[0].values) < _MIN_ROWS:
+        raise NoSamplesError
+    for column in _in_time_order(columns):
         role = role_of(column)
-        is_drifting_signal = role is Role.TIME and len(table.columns) == 1
+        is_drifting_signal = role is Role.TIME and len(columns) == 1
         by_role[Role.SIGNAL if is_drifting_signal else role].append(column)
     signals, samples_per_row = _joined_packets(by_role[Role.SIGNAL])
     if not signals:
         raise NoSamplesError
-    rate_notes = [f"{c.name} = {np.nanmax(c.values)}" for c in by_role[Role.RATE]]
+    rate_notes = [f"{c.name} = {highest(c.values)}" for c in by_role[Role.RATE]]
     timing = find_timing(
         sorted(filter(_may_be_time, by_role[Role.TIME]), key=_trust, reverse=True),
         by_role[Role.COUNTER],
@@ -57,24 +72,17 @@ def _channels(table: Table, fs: float | None, numbers_taken: int) -> list[Channe
         samples_per_row,
     )
     lead_off = _lead_off_rows(by_role[Role.LEAD_OFF], by_role[Role.LEAD_ON])
-    unit = stated_unit(table.notes)
+    timing = replace(timing, warnings=(*table.warnings, *mixing, *timing.warnings))
+    table_unit = stated_unit(table.notes)
     channels = []
     for column in signals:
         values = without_stand_ins(with_sign_restored(column.values), timing.rate_hz)
-        if lead_off is not None:
-            values = np.where(np.repeat(lead_off, samples_per_row), np.nan, values)
-        read, count = timing.placed(ArrayReader(values), len(values))
+        if lead_off is not None and lead_off.any():
+            values = blanked(values, np.repeat(lead_off, samples_per_row))
+        unit = voltage_unit(column.unit) or voltage_unit(column.name) or table_unit
+        unit = column.unit if is_other_unit(column.unit) else unit
         channels.append(
-            Channel(
-                column.name,
-                column.number,
-                voltage_unit(column.unit) or voltage_unit(column.name) or unit,
-                timing.rate_hz,
-                count,
-                read,
-                timing.source,
-                (*table.warnings, *timing.warnings),
-            )
+            timing.channel(column.name, column.number, unit, reader_of(values), len(values))
         )
     return channels
 
@@ -91,12 +99,15 @@ def _without_void_rows(columns: Sequence[Column]) -> Sequence[Column]:
     """Where a time column tells how long a gap is, rows with no values at all must not."""
     if not columns or len(columns[0].values) < _MIN_ROWS:
         raise NoSamplesError
+    numbers = [column for column in columns if not column.marks]
     void = np.ones(len(columns[0].values), bool)
-    for column in columns:
-        void &= np.isnan(column.values)
-    if not void.any() or not any(role_of(column) is Role.TIME for column in columns):
+    for column in numbers:
+        void &= where(column.values, np.isnan)
+        if not void.any():
+            return columns
+    if not any(role_of(column) is Role.TIME for column in numbers):
         return columns
-    return [replace(column, values=column.values[~void]) for column in columns]
+    return [replace(column, values=only(column.values, ~void)) for column in columns]
 
 
 def _in_time_order(columns: list[Column]) -> list[Column]:
@@ -104,7 +115,7 @@ def _in_time_order(columns: list[Column]) -> list[Column]:
     for column in filter(is_named_time, columns):
         steps = np.diff(column.values[:_JUDGED_ROWS].astype(np.float64))
         if np.count_nonzero(steps < 0) > 3 + 20 * np.count_nonzero(steps > 0):
-            return [replace(column, values=column.values[::-1]) for column in columns]
+            return [replace(column, values=backwards(column.values)) for column in columns]
     return columns
 
 
@@ -127,25 +138,21 @@ def _trust(column: Column) -> tuple[bool, int, float, bool]:
     return is_named_time(column), round(np.log2(_ticks(column))), evenness, has_unit
 
 
-def _lead_off_rows(off: Sequence[Column], on: Sequence[Column]) -> NDArray[np.bool_] | None:
-    marks = [np.nan_to_num(flag.values) != 0 for flag in off]
-    marks += [flag.values == 0 for flag in on if (flag.values == 1).any()]  # else it is not wired
+def _lead_off_rows(off: Sequence[Column], on: Sequence[Column]) -> Mask | None:
+    marks = [where(flag.values, lambda chunk: np.nan_to_num(chunk) != 0) for flag in off]
+    wired = [flag for flag in on if highest(flag.values) >= 1]
+    marks += [where(flag.values, lambda chunk: chunk == 0) for flag in wired]
     return np.asarray(np.any(marks, axis=0)) if marks else None
 
 
 def _joined_packets(signals: list[Column]) -> tuple[list[Column], int]:
     """One signal, if each row holds several of its samples and the next row carries on."""
-    if len(signals) < 2:
+    judged = [floats(column.values, 0, _JUDGED_ROWS) for column in signals]
+    if not judged or not are_packets(np.column_stack(judged)):
         return signals, 1
-    rows = np.column_stack([column.values[:_JUDGED_ROWS] for column in signals]).astype(np.float64)
-    along = [_distance(a, b) for a, b in pairwise(rows.T)] + [_distance(rows[:-1, -1], rows[1:, 0])]
-    down = min(_distance(column[:-1], column[1:]) for column in rows.T)
-    if not max(along) < 0.85 * down:
-        return signals, 1
-    values = np.column_stack([column.values for column in signals]).ravel()
+    values = PackedValues(
+        np.column_stack([chunk for _, chunk in row]).ravel()
+        for row in zip(*(chunks(column.values) for column in signals), strict=True)
+    )
     name = f"{signals[0].name} to {signals[-1].name}"
     return [replace(signals[0], name=name, values=values)], len(signals)
-
-
-def _distance(first: Floats, second: Floats) -> float:
-    return float(np.sqrt(np.nansum((first - second) ** 2)))

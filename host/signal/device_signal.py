@@ -74,7 +74,7 @@ def _resampled_chunks(recording: Recording) -> Iterator[tuple[Samples, NDArray[n
 
     up, down = _ratio(recording).as_integer_ratio()
     taps, delay = _taps(up, down)
-    waveform = measure_waveform(recording.read, recording.sample_count, recording.rate_hz)
+    waveform = measure_waveform(*recording.stored(), recording.rate_hz)
     offset, gain = _calibration(recording, waveform)
     if not waveform.is_flat:
         recording = without_strong_hum(recording, waveform.qrs_size)
@@ -84,10 +84,14 @@ def _resampled_chunks(recording: Recording) -> Iterator[tuple[Samples, NDArray[n
     step = down * (CHUNK_SAMPLES // down)
     for start in range(0, recording.sample_count, step):
         stop = min(start + step, recording.sample_count)
+        length = -(-(stop - start) * up // down)
+        if recording.is_void(start - margin, stop + margin):
+            yield np.zeros(length, np.int16), np.ones(length, bool)
+            continue
         source = _read_padded(recording, start - margin, stop + margin)
         counts = np.clip((bridged(source) - offset) * gain, -(1 << 16), 1 << 16)
         filtered = upfirdn(taps, np.rint(counts * _COUNT_ONE), up, down)
-        kept = margin * up // down + np.arange(-(-(stop - start) * up // down))
+        kept = margin * up // down + np.arange(length)
         samples = np.rint(filtered[kept + delay] / (_TAP_ONE * _COUNT_ONE))
         missing = _long_runs(np.isnan(source), bridged_samples)[kept * down // up]
         yield np.clip(samples, INT16_MIN, INT16_MAX).astype(np.int16), missing

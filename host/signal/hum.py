@@ -26,9 +26,10 @@ def without_strong_hum(recording: Recording, qrs_size: float) -> Recording:
         _HumFreeReader(recording.read, recording.sample_count, recording.rate_hz, mains_hz)
         for mains_hz in MAINS_HZ
     ]
-    length = min(_JUDGED_BLOCKS * readers[0].block_samples, recording.sample_count)
-    starts = np.linspace(0, recording.sample_count - length, _JUDGED_PLACES).astype(int).tolist()
-    excerpts = [recording.read(start, start + length) for start in starts]
+    read, count = recording.stored()
+    length = min(_JUDGED_BLOCKS * readers[0].block_samples, count)
+    starts = np.linspace(0, count - length, _JUDGED_PLACES).astype(int).tolist()
+    excerpts = [read(start, start + length) for start in starts]
     # The median leaves out the blocks where a sharp QRS looks like hum.
     levels = [_median_size(np.concatenate([r.hum(x) for x in excerpts])) for r in readers]
     if max(levels) <= STRONG_HUM * qrs_size:

@@ -6,14 +6,11 @@ bytes 0x80 and up stand for a time, a counter or a sample. It is also spliced in
 
 import io
 import math
-import os
-import sys
-import tempfile
 import warnings
-from pathlib import Path
 
 import atheris
 import numpy as np
+from python_fuzzer import fuzz
 
 with atheris.instrument_imports(include=["beatforest"]):
     from beatforest.host.readers.guessing.lead import choose_channel
@@ -31,6 +28,11 @@ FIELDS = {
     "\x85": [f"{math.cos(i):.2f}".replace(".", ",") for i in range(ROWS)],
     "\x86": [str(i // 8) for i in range(ROWS)],
     "\x87": [",".join(map(str, np.arange(300) % 7))] * 2 + [""] * ROWS,
+    "\x88": [f"{i / 200_000 + 1200 * (i > 40):.6f}" for i in range(ROWS)],
+    "\x89": ["ECG" if i % 9 else "hr" for i in range(ROWS)],
+    "\x8a": ["E" if i % 9 else "" for i in range(ROWS)],
+    "\x8b": [str(i % 7) if i % 9 else "" for i in range(ROWS)],
+    "\x8c": [str(1_700_000_000 + i + i // 12) for i in range(ROWS)],
 }
 SEEDS = (
     b"time_s,ecg_mv\0\x81,\x80\0nan",
@@ -39,6 +41,9 @@ SEEDS = (
     b'# {"column": ["n", "a"]}\0\x84\t"\x80"\0',
     b"a,fs,signal\0x,250,[\x87]\0",
     b"t,LO+,II\x002024-02-01T\x83+01:00,\x86,\x80\0\n\n",
+    b"time_s,a,b\0\x88,\x80,\x85\0",
+    b"t,k,v\0\x81,\x89,\x80\0\x81,acc,1,2",
+    b"ms,k,Fp1,ecg\0\x8c,\x8a,\x80,\x8b\0,,,",
 )
 
 
@@ -60,10 +65,5 @@ def check(data):
 
 
 if __name__ == "__main__":
-    seconds = os.environ.get("FUZZ_SECONDS", "600")
-    with tempfile.TemporaryDirectory() as corpus:
-        for number, seed in enumerate(SEEDS):
-            Path(corpus, str(number)).write_bytes(bytes([90 + number]) + seed)
-        flags = [f"-max_total_time={seconds}", "-max_len=200", "-len_control=0", "-timeout=60"]
-        atheris.Setup([*sys.argv, corpus, *flags], check)
-        atheris.Fuzz()
+    seeds = [bytes([90 + number]) + seed for number, seed in enumerate(SEEDS)]
+    fuzz(check, seeds, "-max_len=200", "-len_control=0", "-timeout=20")

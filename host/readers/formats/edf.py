@@ -17,6 +17,7 @@ from ..limits import check_column_count
 from ..problems import DamagedError, NoSamplesError, UnreadableError
 from ..source import Source
 from ..spacing import SpacedReader, breaks_at
+from .fields import stated_count, stated_number
 
 EDF_MAGIC = b"0       "
 BDF_MAGIC = b"\xffBIOSEMI"
@@ -72,7 +73,8 @@ class _SignalReader:
         return digital * self.gain + self.offset
 
 
-def is_edf(head: bytes) -> bool:
+def is_edf(source: Source) -> bool:
+    head = source.head
     dated = re.fullmatch(rb"([ \d]\d\D[ \d]\d\D..){2}\d+ *", head[168:192])
     no_lines = b"\n" not in head[:_HEADER_BYTES]
     return head.startswith(BDF_MAGIC) or (head.startswith(EDF_MAGIC) and bool(dated or no_lines))
@@ -82,13 +84,13 @@ def read_edf(source: Source) -> list[Channel]:
     header = _read_exactly(source, 0, _HEADER_BYTES)
     sample_bytes = 3 if header.startswith(BDF_MAGIC) else 2
     fields = header.decode("latin-1")
-    record_s = _number(fields[244:252], "the length of a data record")
-    signals = _signal_headers(source, _whole_number(fields[252:256], "the number of signals"))
+    record_s = stated_number(fields[244:252], "the length of a data record")
+    signals = _signal_headers(source, stated_count(fields[252:256], "the number of signals"))
     edges = np.cumsum([0] + [_samples_per_record(s) * sample_bytes for s in signals]).tolist()
     if record_s <= 0 or edges[-1] <= 0 or edges != sorted(edges):
         raise NoSamplesError
     data_offset = _HEADER_BYTES * (1 + len(signals))
-    stated_records = _whole_number(fields[236:244], "the number of data records")
+    stated_records = stated_count(fields[236:244], "the number of data records")
     records = _record_count(stated_records, (source.size_bytes - data_offset) // edges[-1])
     slots = [
         _Slot(source, data_offset, edges[-1], edges[index], edges[index + 1])
@@ -111,7 +113,7 @@ def _channel(
     per_record = _samples_per_record(signal)
     rate_hz = per_record / record_s
     low, high, digital_low, digital_high = (
-        _number(signal[field], f"a limit of signal {number}")
+        stated_number(signal[field], f"a limit of signal {number}")
         for field in ("physical_min", "physical_max", "digital_min", "digital_max")
     )
     calibrated = low != high and digital_low != digital_high
@@ -126,6 +128,7 @@ def _channel(
         rate_hz,
         records * per_record + int(breaks.lost.sum()),
         SpacedReader(read, breaks) if len(breaks.rows) else read,
+        voids=breaks.voids(),
     )
 
 
@@ -153,7 +156,9 @@ def _record_count(stated: int, held: int) -> int:
 def _pauses_s(annotations: _Slot, records: int, record_s: float) -> Floats:
     """The time lost before each record but the first. A record's notes begin with its time."""
     stamps = (row.tobytes().partition(b"\x14")[0] for row in annotations.read(0, records))
-    starts_s = [_number(stamp.decode("latin-1"), "the time of a data record") for stamp in stamps]
+    starts_s = [
+        stated_number(stamp.decode("latin-1"), "the time of a data record") for stamp in stamps
+    ]
     pauses_s = np.diff(starts_s) - record_s
     if (pauses_s < -record_s / 2).any():
         raise UnreadableError("is damaged: its data records are out of order. Export it again.")
@@ -161,22 +166,7 @@ def _pauses_s(annotations: _Slot, records: int, record_s: float) -> Floats:
 
 
 def _samples_per_record(signal: dict[str, str]) -> int:
-    return _whole_number(signal["samples"], "the number of samples in a data record")
-
-
-def _number(field: str, meaning: str) -> float:
-    text = field.replace(",", ".")
-    try:
-        return float(text)
-    except ValueError:
-        raise DamagedError(f"{meaning} is {field.strip()!r:.20}") from None
-
-
-def _whole_number(field: str, meaning: str) -> int:
-    try:
-        return int(field)
-    except ValueError:
-        raise DamagedError(f"{meaning} is {field.strip()!r}") from None
+    return stated_count(signal["samples"], "the number of samples in a data record")
 
 
 def _is_annotations(signal: dict[str, str]) -> bool:

@@ -26,8 +26,8 @@ class _TrackReader:
         return frames[:, self.track]
 
 
-def is_wav(head: bytes) -> bool:
-    return head[:4] in {b"RIFF", b"RF64"} and head[8:12] == b"WAVE"
+def is_wav(source: Source) -> bool:
+    return source.head[:4] in {b"RIFF", b"RF64"} and source.head[8:12] == b"WAVE"
 
 
 def read_wav(source: Source) -> list[Channel]:

@@ -1,15 +1,21 @@
 """WFDB records, of one segment or many, read a range at a time."""
 
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...recording import Floats
+from ...recording import Floats, Span
 from ..channel import Channel
 from ..limits import MAX_SAMPLES
 from ..problems import DamagedError, UnreadableError, library_parsing
+from ..spacing import MIN_VOID_SAMPLES
 
 _BYTES_PER_SAMPLE = {
     "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
@@ -31,10 +37,9 @@ class _Piece:
         """From the segment's frame `first`, at least as far as `last`."""
         import wfdb
 
-        name, channels = str(self.record), [self.signal]
         end = last if self.length_in_header else None
-        with library_parsing():
-            record = wfdb.rdrecord(name, first, end, channels, smooth_frames=False)
+        with _readable_name(self.record) as name, library_parsing():
+            record = wfdb.rdrecord(name, first, end, [self.signal], smooth_frames=False)
         if not record.e_p_signal:
             raise DamagedError(f"{self.record.name} has no samples")
         samples: Floats = record.e_p_signal[0]
@@ -107,9 +112,50 @@ def read_wfdb(header_path: Path) -> list[Channel]:
             float(header.fs) * per_frame,
             total_frames * per_frame,
             _SignalReader(tuple(parts), per_frame),
+            voids=_voids(parts, total_frames, per_frame),
         )
         for number, ((name, unit, per_frame, _), parts) in enumerate(pieces.items(), 1)
     ]
+
+
+def _voids(pieces: Sequence[_Piece], total_frames: int, per_frame: int) -> tuple[Span, ...]:
+    ends = [0, *(piece.first_frame + piece.frames for piece in pieces)]
+    starts = [*(piece.first_frame for piece in pieces), total_frames]
+    spans = ((end * per_frame, start * per_frame) for end, start in zip(ends, starts, strict=True))
+    return tuple((start, stop) for start, stop in spans if stop - start >= MIN_VOID_SAMPLES)
+
+
+@contextmanager
+def _readable_name(record: Path) -> Iterator[str]:
+    """The record's name, or that of a stand-in whose header lacks a date that wfdb would refuse.
+
+    Older headers of the 2017 challenge end in "2014-05-08 05:05:15". The date is of no use here.
+    """
+    header = Path(f"{record}.hea")
+    lines = [line.strip() for line in header.read_text("ascii", "ignore").splitlines()]
+    first, *others = [line for line in lines if line and not line.startswith("#")] or [""]
+    fields = first.split()
+    if _is_standard_start(" ".join(fields[4:])):
+        yield str(record)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, header.name).write_text("\n".join([" ".join(fields[:4]), *others, ""]))
+        for file in {path for path in record_files(header) if path != header and path.is_file()}:
+            if file.parent != record.parent or Path(folder, file.name).exists():
+                continue
+            try:
+                Path(folder, file.name).symlink_to(file)
+            except OSError:  # on Windows, links take a privilege
+                shutil.copyfile(file, Path(folder, file.name))
+        yield str(Path(folder, record.name))
+
+
+def _is_standard_start(text: str) -> bool:
+    for form in ("", "%H:%M:%S", "%H:%M:%S.%f", "%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
+        with suppress(ValueError):
+            datetime.strptime(text, form)
+            return True
+    return False
 
 
 def _read_header(record: Path) -> Any:
@@ -117,8 +163,8 @@ def _read_header(record: Path) -> Any:
 
     if not Path(f"{record}.hea").is_file():
         raise UnreadableError(f"needs {record.name}.hea. Put that file beside it.")
-    with library_parsing():
-        header = wfdb.rdheader(str(record))
+    with _readable_name(record) as name, library_parsing():
+        header = wfdb.rdheader(name)
     if not hasattr(header, "seg_name") and header.n_sig and not header.file_name:
         raise DamagedError(f"{record.name}.hea describes no signal")
     return header

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...pipeline.integers import Ints
 from ...recording import CHUNK_SAMPLES, Floats
+from ..packing import Values, chunks, floats
 from ..problems import UnreadableError
 from ..spacing import NO_BREAKS, Breaks, breaks_at
 
@@ -31,11 +32,11 @@ class Clock:
     tick_lateness: Floats  # against the steady clock
 
 
-def fit_clock(stamps: Floats, is_time_of_day: bool) -> Clock | None:
-    """None if the column ticks too seldom to tell a rate."""
+def fit_clock(stamps: Values, is_time_of_day: bool, is_count: bool = False) -> Clock | None:
+    """None if the column ticks too seldom to tell a rate. Counts, unlike times, are not rounded."""
     if even := _even_clock(stamps):
         return even
-    rows, times, breaks = _ticks_and_breaks(stamps, is_time_of_day)
+    rows, times, breaks = _ticks_and_breaks(stamps, is_time_of_day, is_count)
     if len(rows) < _MIN_TICKS:
         return None
     whole = ~np.isin(rows, [0, *breaks.rows])  # those rows may be in the middle of a tick
@@ -49,38 +50,43 @@ def fit_clock(stamps: Floats, is_time_of_day: bool) -> Clock | None:
     return Clock(step, error, breaks, places, lateness) if step > 0 else None
 
 
-def _ticks_and_breaks(stamps: Floats, is_time_of_day: bool) -> tuple[Ints, Floats, Breaks]:
+def _ticks_and_breaks(
+    stamps: Values, is_time_of_day: bool, is_count: bool
+) -> tuple[Ints, Floats, Breaks]:
     """Works through overlapping chunks and thins their ticks, so that a day's stamps fit."""
     found: list[tuple[Ints, Floats, Ints, Ints]] = []
     time_at_start = 0.0
     for start in range(0, len(stamps), CHUNK_SAMPLES):
         first = max(0, start - _OVERLAP_ROWS)
-        times = stamps[first : start + CHUNK_SAMPLES + _OVERLAP_ROWS]
+        times = floats(stamps, first, start + CHUNK_SAMPLES + _OVERLAP_ROWS)
+        own_start, own_stop = start - first, min(start - first + CHUNK_SAMPLES, len(times))
         if _even_clock(times):
-            rows, breaks = np.arange(len(times)), NO_BREAKS
+            thinning = (own_stop - own_start) // _TICKS_A_CHUNK + 1
+            rows, breaks = np.arange(own_start, own_stop, thinning), NO_BREAKS
         else:
             times = _without_strays(_unwrapped(_without_strays(times), is_time_of_day, first))
             rows = _tick_rows(times)
-            breaks = _find_breaks(rows, times[rows] - times[0])
-        times = times - times[start - first] + time_at_start
-        time_at_start = times[min(start - first + CHUNK_SAMPLES, len(times) - 1)]
-        rows = rows[(rows + first) // CHUNK_SAMPLES == start // CHUNK_SAMPLES]
-        rows = rows[:: len(rows) // _TICKS_A_CHUNK + 1]
-        own = (breaks.rows + first) // CHUNK_SAMPLES == start // CHUNK_SAMPLES
-        found.append((rows + first, times[rows], breaks.rows[own] + first, breaks.lost[own]))
+            breaks = _find_breaks(rows, times[rows] - times[0], is_count)
+            rows = rows[(own_start <= rows) & (rows < own_stop)]
+            rows = rows[:: len(rows) // _TICKS_A_CHUNK + 1]
+        tick_times = times[rows] - times[own_start] + time_at_start
+        time_at_start += times[min(own_stop, len(times) - 1)] - times[own_start]
+        own = (own_start <= breaks.rows) & (breaks.rows < own_stop)
+        found.append((rows + first, tick_times, breaks.rows[own] + first, breaks.lost[own]))
     rows, times, break_rows, lost = map(np.concatenate, zip(*found, strict=True))
     return rows, times, breaks_at(break_rows, lost.astype(np.float64))
 
 
-def _even_clock(stamps: Floats) -> Clock | None:
+def _even_clock(stamps: Values) -> Clock | None:
     """The usual case, checked in little memory: no stamp is as much as half a step off."""
-    step = float(stamps[-1] - stamps[0]) / (len(stamps) - 1)
+    first, last = floats(stamps, 0, 1)[0], floats(stamps, len(stamps) - 1, len(stamps))[0]
+    step = float(last - first) / (len(stamps) - 1)
     worst = 0.0
-    for start in range(0, len(stamps), CHUNK_SAMPLES):
-        chunk = stamps[start : start + CHUNK_SAMPLES] - stamps[0]
-        worst = max(worst, float(np.abs(chunk - step * np.arange(start, start + len(chunk))).max()))
-    if not worst < 0.45 * step:
-        return None
+    for rows, chunk in chunks(stamps):
+        steady = step * np.arange(rows.start, rows.start + len(chunk), dtype=np.float64)
+        worst = max(float(np.abs(chunk - first - steady).max()), worst)
+        if not worst < 0.45 * step:
+            return None
     error = 2 * worst / (step * len(stamps))
     return Clock(step, error, NO_BREAKS, np.zeros(0, np.int64), np.zeros(0))
 
@@ -136,24 +142,25 @@ def _tick_rows(stamps: Floats) -> Ints:
     return np.flatnonzero(advances > 0.3 * rough_step)
 
 
-def _find_breaks(rows: Ints, times: Floats) -> Breaks:
+def _find_breaks(rows: Ints, times: Floats, is_count: bool) -> Breaks:
     from scipy.ndimage import minimum_filter1d
 
     if len(rows) < _MIN_TICKS:
         return NO_BREAKS
     spans, elapsed = np.diff(rows), np.diff(times)
     step = float(np.median(elapsed / spans))
+    rounding = 0.0 if is_count else _rounding(elapsed)
     for _ in range(3):
         excess = elapsed - step * spans
         jitter = np.quantile(np.abs(excess), 0.8 if len(excess) > 4 * _LEVEL_TICKS else 0.6)
-        steady = np.abs(excess) <= max(0.6 * step, 3 * jitter)
+        steady = np.abs(excess) <= max(0.6 * step, 3 * jitter, rounding)
         step = float(elapsed[steady].sum() / spans[steady].sum())
     lateness = times - step * rows
     soonest_ahead = minimum_filter1d(
         lateness, _LEVEL_TICKS, mode="nearest", origin=-(_LEVEL_TICKS // 2)
     )
     least_rows = 0.6 if np.median(spans) == 1 else 1.6  # a coarse tick may fall a row either way
-    is_break = np.diff(soonest_ahead) > max(least_rows * step, 2.5 * jitter)
+    is_break = np.diff(soonest_ahead) > max(least_rows * step, 2.5 * jitter, rounding)
     # The first tick after the start, or after a break, comes early: it began before the rows did.
     is_first = np.concatenate(([True], is_break[:-1])) & (elapsed < 1.5 * np.median(elapsed))
     for tick in np.flatnonzero(is_first & is_break):
@@ -161,6 +168,24 @@ def _find_breaks(rows: Ints, times: Floats) -> Breaks:
     is_break &= ~is_first
     ticks = np.flatnonzero(is_break) + 1
     return breaks_at(rows[ticks], _level_changes(lateness, ticks) / step)
+
+
+def _rounding(elapsed: Floats) -> float:
+    """How far stamps are off just by their last digit, if that shows.
+
+    A step of 1.024 ms reads 1, 1, 1 and now and then 2. Lost samples read the same, but they do
+    not come at regular intervals. Arduino's millis() is itself off by up to one more digit.
+    """
+    usual = float(np.median(elapsed))
+    if not 0 < usual < np.inf:
+        return 0.0
+    digit = 10 ** np.floor(np.log10(1.01 * usual))
+    digits = elapsed[:_TICKS_A_CHUNK] / digit
+    between = np.diff(np.flatnonzero(np.abs(digits - usual / digit - 1) < 0.01))
+    if len(between) < _MIN_TICKS or np.median(np.abs(digits - np.rint(digits))) > 0.01:
+        return 0.0
+    is_regular = np.quantile(between, 0.95) <= 2 * between.mean()  # 3 times, if left to chance
+    return float(2.1 * digit) if is_regular else 0.0
 
 
 def _level_changes(lateness: Floats, ticks: Ints) -> Floats:

@@ -7,22 +7,24 @@ from ...signal.waveform import Waveform, measure_waveform
 from ..channel import Channel
 from ..limits import MAX_RATE_HZ, SLOWEST_CLOCK_HZ
 from ..problems import UnreadableError
-from .vocabulary import ECG, LEAD_II, OTHER_SENSOR, folded, folded_name, names_an_ecg
+from .sensors import is_digital_input, is_other_sensor, scalp_electrodes
+from .vocabulary import ECG, LEAD_II, folded, folded_name, names_an_ecg
 
 _LISTED_CHANNELS = 16
+_EXCERPT_SHARE = 0.3
 
 
 def choose_channel(channels: Sequence[Channel], lead: str | None) -> tuple[Channel, list[str]]:
     """The channel to use, and a warning if another might have been meant."""
     if lead is not None:
         return _asked_for(channels, lead), []
-    possible = [c for c in channels if not OTHER_SENSOR.search(folded_name(c.name))]
-    possible = possible or [c for c in channels if ECG.search(folded(c.name))]
+    possible = _possible(channels)
     if not possible:
         raise UnreadableError(
             f"is not an ECG: it holds {_listed(channels)}. If one is, choose it with --lead."
         )
-    named = sorted((c for c in possible if names_an_ecg(c.name)), key=lambda c: not _is_lead_ii(c))
+    named = _without_excerpts([channel for channel in possible if names_an_ecg(channel.name)])
+    named.sort(key=lambda channel: not _is_lead_ii(channel))
     if len(possible) == 1:
         return possible[0], []
     if named:
@@ -33,13 +35,28 @@ def choose_channel(channels: Sequence[Channel], lead: str | None) -> tuple[Chann
 def measure_channel(channel: Channel) -> Waveform:
     if not SLOWEST_CLOCK_HZ <= channel.rate_hz <= MAX_RATE_HZ:
         return Waveform()
-    return measure_waveform(channel.read, channel.sample_count, channel.rate_hz)
+    return measure_waveform(*channel.stored(), channel.rate_hz)
+
+
+def _possible(channels: Sequence[Channel]) -> list[Channel]:
+    """The channels that their names and units do not rule out."""
+    scalp = scalp_electrodes(channels)
+    possible = [c for c in channels if c.number not in scalp and not is_other_sensor(c)]
+    possible = [c for c in possible if not is_digital_input(c)] or possible
+    if scalp:  # an EEG's spare input may hold an ECG, but must show it
+        possible = [c for c in possible if names_an_ecg(c.name) or measure_channel(c).has_beats]
+    return possible or [c for c in channels if ECG.search(folded(c.name))]
+
+
+def _without_excerpts(channels: Sequence[Channel]) -> list[Channel]:
+    """A short strip or a summary beside the whole recording is no rival to it."""
+    longest_s = max((c.stored_s for c in channels if c.rate_hz >= SLOWEST_CLOCK_HZ), default=0)
+    return [channel for channel in channels if channel.stored_s >= _EXCERPT_SHARE * longest_s]
 
 
 def _first_with_signal(
     leads: Sequence[Channel], others: Sequence[Channel]
 ) -> tuple[Channel, list[str]]:
-    """A name may mislead: DI is a lead in France, and a digital input elsewhere."""
     preferred = leads[0]
     live_leads = (lead for lead in leads if measure_channel(lead).has_beats)
     live_others = (other for other in others if measure_channel(other).looks_like_ecg)
@@ -52,6 +69,8 @@ def _first_with_signal(
 def _most_like_an_ecg(channels: Sequence[Channel]) -> tuple[Channel, list[str]]:
     measured = [(channel, measure_channel(channel)) for channel in channels]
     likely = [(channel, waveform) for channel, waveform in measured if waveform.looks_like_ecg]
+    whole = {channel.number for channel in _without_excerpts([channel for channel, _ in likely])}
+    likely = [(channel, waveform) for channel, waveform in likely if channel.number in whole]
     if not likely:
         return max(measured, key=lambda pair: (pair[1].ecg_share, pair[1].spikiness))[0], []
     clearest = max(waveform.spikiness for _, waveform in likely)

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...recording import Floats, SampleReader
-from ..limits import SLOWEST_CLOCK_HZ
+from ...recording import Floats, SampleReader, Span
+from ..channel import Channel
+from ..limits import MIN_DURATION_S, SLOWEST_CLOCK_HZ
+from ..packing import PackedValues, Values, chunks, highest
 from ..problems import UnreadableError
 from ..spacing import NO_BREAKS, Breaks, SpacedReader, SteadiedReader
 from ..table import Column
@@ -18,7 +20,10 @@ from .units import SECONDS
 # The guesses are far apart, so only one can give a rate that an ECG is sampled at.
 _GUESSED_UNITS = ("s", "ms", "us", "ns", "days")
 _FASTEST_GUESS_HZ = 20_000
+_FASTEST_USUAL_HZ = 2500
 _SPREADSHEET_DAYS = (20_000, 80_000)
+_UNIX_TIME_S = (1e9, 2.2e9)  # from 2001 to 2039
+_SLOWEST_LOG_HZ = 0.9
 _RATES_AGREE = 0.05
 _MAX_DRIFT_S = 0.06
 _DRIFT_SPAN_S = 0.5
@@ -33,14 +38,37 @@ class Timing:
     drift: tuple[Floats, Floats] | None = None  # true places, and the stored places there
     warnings: tuple[str, ...] = ()
 
-    def placed(self, read: SampleReader, rows: int) -> tuple[SampleReader, int]:
-        """A reader of the rows at their true times, and its number of samples."""
-        count = rows + int(self.breaks.lost.sum())
+    def channel(self, name: str, number: int, unit: str, read: SampleReader, rows: int) -> Channel:
+        """The stored rows at their true times."""
+        count, voids = rows + int(self.breaks.lost.sum()), self.breaks.voids()
         if len(self.breaks.rows):
             read = SpacedReader(read, self.breaks)
-        if self.drift is None:
-            return read, count
-        return SteadiedReader(read, *self.drift), int(self.drift[0][-1]) + 1
+        if self.drift is not None:
+            read, count = SteadiedReader(read, *self.drift), int(self.drift[0][-1]) + 1
+            voids = _steadied(voids, *self.drift)
+        return Channel(
+            name, number, unit, self.rate_hz, count, read, self.source, self.warnings, voids
+        )
+
+
+def stream_timing(stamps_s: Floats, nominal_hz: float) -> Timing | None:
+    """For a stream that stamps its samples and may state a rate. None if neither tells one."""
+    column = Column("its stamps", stamps_s, "s")
+    try:
+        clock = fit_clock(_stamps(column), is_time_of_day=False)
+    except UnreadableError:
+        clock = None
+    timing = _from_clock(column, clock, nominal_hz or None, 1) if clock else None
+    if nominal_hz <= 0:
+        return timing
+    if timing is None:
+        return Timing(nominal_hz, "the header", warnings=(_ignored("the stream's clock"),))
+    if _agree(timing.rate_hz, nominal_hz):
+        return replace(timing, source="the header")
+    warning = (
+        f"it states {nominal_hz:g} Hz, but its stamps give {timing.rate_hz:g} Hz. --fs chooses."
+    )
+    return replace(timing, warnings=(warning,))
 
 
 def find_timing(
@@ -55,20 +83,23 @@ def find_timing(
     clocks: list[tuple[Column, Clock]] = []
     warnings: tuple[str, ...] = ()
     for column in (*times, *counters):
+        is_time = any(column is time for time in times)
         try:
-            clock = fit_clock(_stamps(column), column.is_clock)
+            clock = fit_clock(_stamps(column), column.is_clock, is_count=not is_time)
         except UnreadableError:
             if fs is None and is_named_time(column):
                 raise
-            warnings += (f"{column.name} jumps too much to tell the time, and is ignored.",)
+            warnings += (_ignored(column.name),)
             continue
         if clock is None:
             continue
-        is_time = any(column is time for time in times)
         if is_time and (timing := _from_clock(column, clock, expected_hz, samples_per_row)):
             return timing if fs else _checked(timing, stated)
         clocks.append((column, clock))
     if fs is None and not stated:
+        for column, clock in clocks:
+            if is_named_time(column) and (unit := _slow_unit(clock.step / samples_per_row)):
+                return _in_unit(column, clock, unit, None, samples_per_row)
         if unclear := [column.name for column, _ in clocks if is_named_time(column)]:
             raise UnreadableError(
                 f"does not say its sampling rate, nor the unit of {unclear[0]}. "
@@ -80,7 +111,9 @@ def find_timing(
         raise UnreadableError(f"mentions {listed} Hz. Say which is the sampling rate with --fs.")
     timing = _from_header(stated[0]) if len(stated) == 1 else Timing(fs or 0, "--fs")
     if clocks:
-        return _with_counted_losses(timing, *clocks[0], samples_per_row)
+        timing = _with_counted_losses(timing, *clocks[0], samples_per_row)
+        doubts = _against_unix_time(expected_hz, *clocks[0], samples_per_row)
+        return replace(timing, warnings=(*timing.warnings, *doubts))
     return replace(timing, warnings=warnings)
 
 
@@ -88,24 +121,51 @@ def _from_header(rate: StatedRate) -> Timing:
     return Timing(rate.hertz, "the header" if rate.is_explicit else "the header's only frequency")
 
 
-def _stamps(column: Column) -> Floats:
-    stamps = np.asarray(column.values, np.float64)
-    if (unstamped := ~np.isfinite(stamps)).any():  # only the first row of a packet may be stamped
-        first = int(unstamped.argmin())
-        stamps = stamps[np.maximum.accumulate(np.where(unstamped, first, np.arange(len(stamps))))]
-    return stamps
+def _ignored(name: str) -> str:
+    return f"{name} jumps too much to tell the time, and is ignored."
+
+
+def _agree(first_hz: float, second_hz: float) -> bool:
+    return abs(first_hz / second_hz - 1) <= _RATES_AGREE
+
+
+def _steadied(voids: Sequence[Span], true: Floats, stored: Floats) -> tuple[Span, ...]:
+    edges = np.interp(np.reshape(voids, (-1, 2)) - [0, 1], stored, true).astype(int).tolist()
+    return tuple((start + 1, stop) for start, stop in edges if start + 1 < stop)
+
+
+def _stamps(column: Column) -> Values:
+    """Only the first row of a packet may be stamped. The others then repeat its stamp."""
+    if all(np.isfinite(chunk).all() for _, chunk in chunks(column.values)):
+        return column.values
+    filled, latest = PackedValues(), _first_stamp(column)
+    for _, chunk in chunks(column.values):
+        known = np.where(np.isfinite(chunk), np.arange(1, len(chunk) + 1), 0)
+        chunk = np.concatenate(([latest], chunk))[np.maximum.accumulate(known)]
+        filled.append(chunk)
+        latest = chunk[-1]
+    return filled
+
+
+def _first_stamp(column: Column) -> float:
+    known = (chunk[np.isfinite(chunk)] for _, chunk in chunks(column.values))
+    return next((float(stamps[0]) for stamps in known if len(stamps)), 0.0)
 
 
 def _from_clock(
     column: Column, clock: Clock, expected_hz: float | None, samples_per_row: int
 ) -> Timing | None:
-    source = f"the times in {column.name}"
-    unit_s = seconds_per_unit(column)
-    if unit_s is None:
-        unit = _guessed_unit(column, clock.step / samples_per_row, expected_hz)
-        if unit is None:
-            return None
-        unit_s, source = SECONDS[unit], f"{source}, taken as {unit}"
+    """None if the column's unit is neither named nor to be guessed."""
+    is_named = seconds_per_unit(column) is not None
+    unit = "" if is_named else _guessed_unit(column, clock.step, samples_per_row, expected_hz)
+    return None if unit is None else _in_unit(column, clock, unit, expected_hz, samples_per_row)
+
+
+def _in_unit(
+    column: Column, clock: Clock, guess: str, expected_hz: float | None, samples_per_row: int
+) -> Timing:
+    source = f"the times in {column.name}" + (f", taken as {guess}" if guess else "")
+    unit_s = seconds_per_unit(column) or SECONDS[guess]
     rate_hz = _roundest(samples_per_row / (clock.step * unit_s), clock.step_error, expected_hz)
     breaks = clock.breaks.scaled(samples_per_row)
     count = len(column.values) * samples_per_row + int(breaks.lost.sum())
@@ -118,9 +178,13 @@ def _from_clock(
     return Timing(rate_hz, source, breaks, drift)
 
 
-def _guessed_unit(column: Column, step: float, expected_hz: float | None) -> str | None:
-    first = float(column.values[np.isfinite(column.values[:1000]).argmax()])
-    if abs(step - 1) < 1e-3 and first <= 1 and expected_hz is None:
+def _guessed_unit(
+    column: Column, row_step: float, samples_per_row: int, expected_hz: float | None
+) -> str | None:
+    first, step = _first_stamp(column), row_step / samples_per_row
+    if expected_hz is None and (unit := _unix_unit(column, row_step)):
+        return unit
+    if _is_step_of_one(step) and first <= 1 and expected_hz is None:
         return None  # milliseconds or sample numbers
     for unit in _GUESSED_UNITS:
         rate_hz = 1 / (step * SECONDS[unit])
@@ -128,11 +192,45 @@ def _guessed_unit(column: Column, step: float, expected_hz: float | None) -> str
             first < 1 or _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1]
         ):
             continue
-        if expected_hz and abs(rate_hz / expected_hz - 1) < _RATES_AGREE:
+        if expected_hz and _agree(rate_hz, expected_hz):
             return unit
-        if not expected_hz and SLOWEST_CLOCK_HZ <= rate_hz <= _FASTEST_GUESS_HZ:
+        is_long_enough = len(column.values) * samples_per_row >= MIN_DURATION_S * rate_hz
+        fastest_hz = _FASTEST_GUESS_HZ if is_long_enough else _FASTEST_USUAL_HZ
+        if not expected_hz and SLOWEST_CLOCK_HZ <= rate_hz <= fastest_hz:
             return unit
     return None
+
+
+def _unix_unit(column: Column, row_step: float) -> str | None:
+    """Time since 1970 shows its unit by its size. A timer as far on takes larger steps."""
+    for unit in ("s", "ms", "us", "ns"):
+        is_recent = _UNIX_TIME_S[0] <= _first_stamp(column) * SECONDS[unit] <= _UNIX_TIME_S[1]
+        if is_recent and row_step * SECONDS[unit] < 1 / _SLOWEST_LOG_HZ:
+            return unit
+    return None
+
+
+def _slow_unit(step: float) -> str | None:
+    """The unit in which this is a log too slow for an ECG, where none makes it fast enough."""
+    if _is_step_of_one(step) or 1 / step >= SLOWEST_CLOCK_HZ:  # sample numbers, or sound
+        return None
+    units = ("s", "ms", "us", "ns")
+    slow = (u for u in units if _SLOWEST_LOG_HZ <= 1 / (step * SECONDS[u]) < SLOWEST_CLOCK_HZ)
+    return next(slow, None)
+
+
+def _is_step_of_one(step: float) -> bool:
+    return abs(step - 1) < 1e-3
+
+
+def _against_unix_time(
+    rate_hz: float, column: Column, clock: Clock, samples_per_row: int
+) -> list[str]:
+    unit = _unix_unit(column, clock.step) if is_named_time(column) else None
+    if unit is None:
+        return []
+    own_hz = samples_per_row / (clock.step * SECONDS[unit])
+    return [f"{rate_hz:g} Hz is used, but the times in {column.name} give {own_hz:.4g} Hz."]
 
 
 def _roundest(rate_hz: float, error: float, expected_hz: float | None) -> float:
@@ -167,7 +265,7 @@ def _drift(
 
 def _checked(timing: Timing, stated: Sequence[StatedRate]) -> Timing:
     explicit = [rate.hertz for rate in stated if rate.is_explicit]
-    if explicit and all(abs(timing.rate_hz / hertz - 1) > _RATES_AGREE for hertz in explicit):
+    if explicit and not any(_agree(timing.rate_hz, hertz) for hertz in explicit):
         raise UnreadableError(
             f"states {explicit[0]:g} Hz, but {timing.source} give {timing.rate_hz:g} Hz. "
             "Say which is right with --fs."
@@ -180,7 +278,7 @@ def _with_counted_losses(
 ) -> Timing:
     breaks = clock.breaks.scaled(samples_per_row)
     warnings: tuple[str, ...] = ()
-    if len(breaks.rows) and np.nanmax(counter.values) < clock.step * len(counter.values):
+    if len(breaks.rows) and highest(counter.values) < clock.step * len(counter.values):
         warnings = (
             f"{counter.name} shows lost samples, but it starts again too often to count a long "
             "loss, so later times may be early.",

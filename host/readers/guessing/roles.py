@@ -13,7 +13,8 @@ from .vocabulary import INDEX, LEAD_OFF, LEAD_ON, SAMPLING, TIME, folded_name, n
 _JUDGED_ROWS = 100_000
 _COARSE_STEPS = 200
 _MIN_ROWS = 8
-_UNIX_TIME_MS = 1e11  # no counter gets this far
+_UNIX_TIME_S = 1e9  # a counter seldom gets this far
+_MILLIS_SKIPS_EVERY = (40, 43)
 _STEP = re.compile(r"0\.0*[1-9]\d*")  # PhysioNet gives a column of sample numbers as "0.004 sec"
 
 
@@ -45,7 +46,7 @@ def role_of(column: Column) -> Role:
         if column.is_clock or _rises(values) or _rises(values[::-1]):
             return Role.TIME
         return Role.IDLE if TIME.search(name) and not names_an_ecg(column.name) else Role.SIGNAL
-    if _counts(values) and values[0] < _UNIX_TIME_MS:
+    if _counts(values) and values[0] < _UNIX_TIME_S and not _skips_as_millis(values):
         return Role.COUNTER
     if _rises(values) and not names_an_ecg(column.name):
         return Role.COUNTER if INDEX.search(name) else Role.TIME
@@ -83,3 +84,10 @@ def _counts(values: Floats) -> bool:
     restarts = np.count_nonzero(steps == -np.ptp(values))
     ones = np.count_nonzero(steps == 1)
     return bool(ones > 2 * restarts + 2 and ones + restarts > 0.9 * moves and values[0] % 1 == 0)
+
+
+def _skips_as_millis(values: Floats) -> bool:
+    """An 8-bit Arduino's millis() ticks every 1.024 ms, and skips a count to keep up."""
+    between = np.diff(np.flatnonzero(np.diff(values) == 2))
+    fewest, most = _MILLIS_SKIPS_EVERY
+    return len(between) > _MIN_ROWS and bool(fewest <= np.median(between) <= most)

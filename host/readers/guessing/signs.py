@@ -1,16 +1,15 @@
 """Signed ADC counts that a logger printed as unsigned, so that -1 reads 65535."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
+
+from ..packing import PackedValues, Values, chunks
 
 _WORD_BITS = (12, 14, 16, 18, 24, 32)
 _JUDGED_SAMPLES = 200_000
 _MIN_LEVELS = 10  # a rail, or a code for a missing sample, has one
 
 
-def with_sign_restored(values: NDArray[Any]) -> NDArray[Any]:
+def with_sign_restored(values: Values) -> Values:
     """Two's complement, if the values crowd both ends of a word and shun its middle."""
     levels = np.unique(values[:: len(values) // _JUDGED_SAMPLES | 1].astype(np.float64))
     levels = levels[np.isfinite(levels)]
@@ -23,4 +22,4 @@ def with_sign_restored(values: NDArray[Any]) -> NDArray[Any]:
     low, middle, high = np.histogram(levels, span * np.array([0, 3, 5, 8]) / 8)[0]
     if middle or min(low, high) < _MIN_LEVELS:
         return values
-    return np.where(values >= span / 2, values.astype(np.float64) - span, values)
+    return PackedValues(chunk - span * (chunk >= span / 2) for _, chunk in chunks(values))

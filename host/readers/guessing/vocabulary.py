@@ -38,13 +38,17 @@ SIGNAL = _pattern(
     "signal señal segnale sinal volt spannung tension spanning amplitud value wert valeur valor "
     "channel kanal canal analog сигнал напряжение 电压 電圧 전압",
 )
-OTHER_SENSOR = _pattern(
-    "acc[xyz]? [ag][xyz] mag[xyz]? eeg emg eog eda gsr ppg bvp spo sao abp art cvp pap icp bp "
-    "hr hrv bpm rr rri ibi temp ir red rssi lux co snore flow",
+SENSOR = _pattern(
+    "acc[xyz]? [ag][xyz] mag[xyz]? imu eeg emg eog meg ecog seeg lfp eda gsr ppg bvp spo sao abp "
+    "art cvp pap icp bp hr hrv bpm rr rri ibi rsp temp ir red rssi lux co snore flow",
     r"accel beschleun gyro magnet resp(?!on) breath atmung airflow thora abdom pleth pulse? "
-    r"heart.?rate herzfreq temperat humid pressure druck batter status marker event trigger "
-    r"annotation quality peak ecgtohr",
+    r"heart.?rate herzfreq temperat humid pressure druck batter ecgtohr",
 )
+_NO_MEASUREMENT = _pattern(
+    "sine ramp", "status marker event trigger annotation quality peak photic sawtooth square.?wave"
+)
+OTHER_SENSOR = re.compile(f"{SENSOR.pattern}|{_NO_MEASUREMENT.pattern}")
+_ON_AN_EEG_AMPLIFIER = re.compile(r"^eeg\W+(?=e[ck]g)")  # such a machine calls every input EEG
 TIME = _pattern(
     "t ts tid tijd czas čas aika idő ora hora date datum fecha clock secs? seconds? ms millis "
     "micros ticks?",
@@ -102,8 +106,11 @@ def known_words(text: str) -> list[str]:
     return [match.group() for pattern in patterns for match in pattern.finditer(text)]
 
 
+def names_another_sensor(name: str) -> bool:
+    return bool(OTHER_SENSOR.search(_ON_AN_EEG_AMPLIFIER.sub("", folded_name(name))))
+
+
 def names_an_ecg(name: str) -> bool:
-    name = folded_name(name)
-    return not (OTHER_SENSOR.search(name) or LEAD_OFF.search(name)) and any(
-        pattern.search(name) for pattern in (ECG, LEAD, LEAD_II, OTHER_LEAD)
-    )
+    if names_another_sensor(name) or LEAD_OFF.search(name := folded_name(name)):
+        return False
+    return any(pattern.search(name) for pattern in (ECG, LEAD, LEAD_II, OTHER_LEAD))

@@ -12,7 +12,6 @@ from ..limits import MAX_LINE_CHARACTERS, MAX_TEXT_BYTES
 from ..problems import UnreadableError
 from ..source import Source
 
-_HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,13 +34,13 @@ def open_text(source: Source) -> TextIO:
         raise UnreadableError(
             f"is larger than the limit of {MAX_TEXT_BYTES >> 30} GiB for text. Split it."
         )
-    encoding = _encoding(source.read(0, _HEAD_BYTES))
+    encoding = _encoding(source.head)
     if encoding is None:
         is_dat = source.path.suffix.lower() == ".dat"
         raise UnreadableError(
             f"is binary, and WFDB's {source.path.stem}.hea is missing. Put that file beside it."
             if is_dat
-            else "is damaged, or not an ECG in a known format. Export it as CSV, EDF or WFDB."
+            else "is not an ECG in a known format. Export it as CSV, EDF or WFDB."
         )
     return io.TextIOWrapper(source.open(), encoding, errors="replace")
 

@@ -12,6 +12,8 @@ from .values import TIME_OF_DAY, parse_number
 SPACES = " "
 ANY_SEPARATOR = ",; "
 
+_PLAIN_SEPARATORS = {"\t", ",", ";", "|"}
+_PLAIN_BYTES = b"0123456789.+-eE\n"
 _SAMPLE_LINES = 400
 _SAMPLE_CHARACTERS = 2000
 _QUOTED = re.compile(r"""("[^"\n]*"|(?<!\w)'[^'\n]*'(?!\w))""")
@@ -52,6 +54,13 @@ class Dialect:
         if self.grouping:
             text = _grouped(self.grouping).sub(lambda m: m[0].replace(self.grouping, ""), text)
         return text.replace(",", ".")
+
+    def plain_bytes(self, text: str) -> bytes | None:
+        """The lines, if they hold nothing but separators and numbers that need no normalising."""
+        if self != Dialect(self.separator, self.quoted) or self.separator not in _PLAIN_SEPARATORS:
+            return None
+        data = text.encode(errors="replace")
+        return None if data.translate(None, _PLAIN_BYTES + self.separator.encode()) else data
 
     def split(self, text: str) -> str:
         """The same lines with tabs between cells and no quotes."""

@@ -11,6 +11,7 @@ from .values import Kind, kind_of
 
 _HEADER_LINES = 6
 _LONGEST_NAME = 80
+_NEXT_OBJECT = re.compile(r'": ?\{')
 
 
 def column_headings(
@@ -94,15 +95,26 @@ def _is_personal(row: list[str]) -> bool:
 def _listed_in_json(lines: Sequence[str], width: int) -> list[str] | None:
     """Names from a JSON comment that lists the columns, and perhaps the sensor on each."""
     for line in lines:
-        lists: dict[str, list[str]] = {}
-        for key, listed in re.findall(r'"([\w ]{1,20})": ?(\[[^][]*\])', line):
-            try:
-                items = json.loads(listed)
-            except (ValueError, RecursionError):
-                continue
-            lists[key] = [str(item) for item in items]
-        sensors = dict(zip(lists.get("label", ()), lists.get("sensor", ()), strict=False))
-        for key, names in lists.items():
-            if NAMES.fullmatch(key.lower()) and len(names) == width and not names[0].isdigit():
-                return [f"{name} {sensors.get(name, '')}".strip() for name in names]
+        objects = [_name_lists(part) for part in [line, *_NEXT_OBJECT.split(line)] if "[" in part]
+        whole, devices = objects[:1], objects[1:]  # several devices have their columns side by side
+        joined = [name for lists in devices for name in max(lists, key=len, default=[])]
+        for names in (*(names for lists in whole for names in lists), joined):
+            if len(names) == width:
+                return names
     return None
+
+
+def _name_lists(text: str) -> list[list[str]]:
+    lists: dict[str, list[str]] = {}
+    for key, listed in re.findall(r'"([\w ]{1,20})": ?(\[[^][]*\])', text):
+        try:
+            items = json.loads(listed)
+        except (ValueError, RecursionError):
+            continue
+        lists[key] = [str(item) for item in items]
+    sensors = dict(zip(lists.get("label", ()), lists.get("sensor", ()), strict=False))
+    return [
+        [f"{name} {sensors.get(name, '')}".strip() for name in names]
+        for key, names in lists.items()
+        if NAMES.fullmatch(key.lower()) and names and not names[0].isdigit()
+    ]

@@ -1,9 +1,11 @@
 """Reads a text table: learns its form from the first block of lines, then parses all blocks."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TextIO
 
+from ..guessing.marks import mixing_warning
 from ..guessing.vocabulary import names_an_ecg
 from ..limits import check_value_count
 from ..problems import UnreadableError
@@ -15,7 +17,7 @@ from .labels import detect_labels, without_labels
 from .layout import detect_layout
 from .long_lines import MAX_LINES, is_long, table_of_long_lines
 from .rows import RowParser
-from .tags import detect_tag
+from .tags import LEFT_OUT, Tag, cell_of, columns_of_words, detect_tag
 from .values import Kind
 
 
@@ -30,10 +32,13 @@ def read_text_table(text: TextIO) -> Table:
     if len(filled) <= 2 * MAX_LINES and any(map(is_long, filled)):
         return _read_long_lines(head, blocks, dialect)
 
-    if tag := detect_tag(lines):
-        lines = tag.only_ecg("\n".join(lines)).split("\n")
-    layout = detect_layout(lines)
+    tag = detect_tag(lines)
+    own_lines = tag.only_ecg("\n".join(lines)).split("\n") if tag else lines
+    layout = detect_layout(own_lines)
     preamble = head_lines[: layout.first_row]
+    if tag:
+        preamble = _without_foreign_rows(preamble, lines, own_lines, tag)
+    rows = own_lines[layout.first_row :]
     width = len(layout.kinds)
     if labels:
         names, units = ([""] * width + list(labels))[-width:], [""] * width
@@ -44,19 +49,41 @@ def read_text_table(text: TextIO) -> Table:
         Kind.NUMBER if kind is Kind.EMPTY and names_an_ecg(name) else kind
         for kind, name in zip(layout.kinds, names, strict=True)
     ]
-    parser = RowParser(kinds, layout.first_row + 1)
-    parser.take("\n".join(lines[layout.first_row :]))
+    parser = RowParser(kinds, layout.first_row + 1, [] if tag else columns_of_words(rows, kinds))
+    parser.take("\n".join(rows))
+    is_mixed = LEFT_OUT in rows
     for block in blocks:
-        block = dialect.normalised(_unlabelled(block, labels))
-        parser.take(tag.only_ecg(block) if tag else block)
+        plain = None if labels or tag else dialect.plain_bytes(block)
+        if plain is None or not parser.take_plain(plain, dialect.separator):
+            block = dialect.normalised(_unlabelled(block, labels))
+            block = tag.only_ecg(block) if tag else block
+            is_mixed |= bool(tag) and LEFT_OUT in block
+            parser.take(block)
     columns = tuple(
-        Column(names[i], parser.column(i), units[i], kinds[i] is Kind.STAMP, number=i + 1)
-        for i in parser.used
+        Column(
+            names[i],
+            values,
+            units[i],
+            kinds[i] is Kind.STAMP,
+            i + 1,
+            tuple(parser.words.get(i, ())),
+        )
+        for i, values in parser.columns.items()
     )
-    warnings = parser.warnings()
-    if tag:
-        warnings.append(f"it mixes several signals, and only the rows marked {tag.ecg} are used.")
-    return Table(columns, tuple(preamble), tuple(warnings))
+    mixing = [mixing_warning(f"marked {tag.ecg}")] if tag and is_mixed else []
+    return Table(columns, tuple(preamble), (*parser.warnings(), *mixing))
+
+
+def _without_foreign_rows(
+    preamble: Sequence[str], lines: Sequence[str], own_lines: Sequence[str], tag: Tag
+) -> list[str]:
+    """Another sensor may have begun first. Unlike a setting's name, its word comes again."""
+    words = [
+        cell_of(line, tag.column) if own == LEFT_OUT else ""
+        for line, own in zip(lines, own_lines, strict=True)
+    ]
+    counts = Counter(filter(None, words))
+    return [line for line, word in zip(preamble, words, strict=False) if counts[word] < 2]
 
 
 def _unlabelled(block: str, labels: tuple[str, ...]) -> str:

@@ -45,7 +45,7 @@ class StampParser:
         changes = np.flatnonzero(np.diff(dates[dated], axis=0, prepend=0).any(axis=1))
         days = [self._day(*map(int, dates[row])) for row in dated[changes]]
         seconds[dated] += np.repeat(days, np.diff(changes, append=len(dated))) * _DAY_S
-        return seconds
+        return np.round(seconds, 9)  # as the digits have it, which packs well
 
     def _day(self, first: int, second: int, third: int) -> float:
         """Days since the first date, by the order of fields that makes the step smallest."""

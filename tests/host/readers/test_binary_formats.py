@@ -66,6 +66,34 @@ def test_wfdb_with_two_samples_a_frame(first_line, truth, tmp_path, either_way):
     truth.check(read_recording(tmp_path / "rec"), 250, "mV")
 
 
+@pytest.mark.parametrize(
+    "start",
+    ["2014-05-08 05:05:15", "05-Feb-2020 11:39:16", "25:61:00 31/31/1", "5:05:15 1/05/2000"],
+)
+def test_wfdb_with_a_date_in_any_form(start, truth, tmp_path, either_way):
+    counts = np.rint(truth.sampled(300)[1] * 1000).astype(np.int16)
+    scipy.io.savemat(tmp_path / "A1.mat", {"val": counts[None]}, format="4")
+    (tmp_path / "A1.hea").write_text(
+        f"A1 1 300 3600 {start}\nA1.mat 16+24 1000/mV 16 0 0 0 0 ECG\n"
+    )
+    truth.check(read_recording(tmp_path / "A1.mat"), 300, "mV")
+
+
+def test_a_long_empty_segment_of_wfdb_is_known_without_reading_it(truth, tmp_path):
+    write_wfdb(tmp_path, "a", {"II": truth.sampled(250)[1]})
+    (tmp_path / "all.hea").write_text("all/3 1 250 1000006000\na 3000\n~ 1000000000\na 3000\n")
+    recording = read_recording(tmp_path / "all")
+    assert recording.voids == ((3000, 1_000_003_000),)
+    assert [(gap.start_s, gap.end_s) for gap in recording.gaps] == [(12, 4_000_012)]
+
+
+def test_many_long_jumps_between_few_samples_are_past_the_limit(truth, tmp_path):
+    write_wfdb(tmp_path, "a", {"II": truth.sampled(250)[1][:50]})
+    (tmp_path / "all.hea").write_text("all/60 1 250\n" + "a 50\n~ 3000000\n" * 30)
+    with pytest.raises(BeatforestError, match="30 long jumps in time and only 1,500 samples"):
+        read_recording(tmp_path / "all")
+
+
 def write_edf(path, v, kind="Edf", annotations=None):
     signal = getattr(edfio, f"{kind}Signal")
     signals = [
@@ -239,11 +267,11 @@ def test_any_damage_is_read_or_refused_but_never_a_traceback(name, truth, tmp_pa
         ("a.dat", "formats.wfdb_record._checked_frames"),
         ("a.edf", "formats.edf._channel"),
         ("a.wav", "formats.wav.Channel"),
-        ("a.npz", "formats.numpy_file.check_value_count"),
-        ("a.mat", "formats.matlab_check._check_matrix"),
-        ("v73.mat", "formats.matlab._hdf5_value"),
+        ("a.npz", "formats.variables.numpy_file.check_value_count"),
+        ("a.mat", "formats.variables.matlab_check._check_matrix"),
+        ("v73.mat", "formats.variables.hdf5._hdf5_value"),
         ("a.xlsx", "formats.workbook._sheet_text"),
-        ("a.json", "formats.arrays._columns"),
+        ("a.json", "formats.variables.arrays._columns"),
         ("a.csv.gz", "source.check_unpacked_size"),
         ("a.csv.gz", "table_channels.find_timing"),
     ],

@@ -78,6 +78,7 @@ LAYOUTS = {
     "comments inside": ("fs=250\n", lambda i, t, v: f"{v:.4f}" + "\n# 1 2" * (i % 500 == 0), ""),
     "pandas index": (",time,ecg\n", lambda i, t, v: f"{i},{t:.3f},{v:.4f}", ""),
     "text columns": ("who,t,ecg,note\n", lambda i, t, v: f"ann,{t},{v},{'ok' * (i == 9)}", ""),
+    "notes on some rows": ("t,ecg\n", lambda i, t, v: plain(i, t, v) + ",a,b" * (i % 99 == 9), ""),
     "row of units": ("Time,CH1\ns,mV\n", plain, "mV"),
     "other sensors": (
         "t,resp,accX,ECG,temp\n",

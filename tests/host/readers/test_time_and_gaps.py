@@ -1,11 +1,14 @@
 """The rate from time columns, and gaps that keep later samples at their true times."""
 
+import json
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from beatforest.host import BeatforestError, read_recording
+from beatforest.host import BeatforestError, classify, read_recording
+from beatforest.host.readers.spacing import SpacedReader
 
 NEW_YEAR = datetime(2023, 12, 31, 23, 59, 55)
 
@@ -206,7 +209,6 @@ def test_garbled_lines_of_a_serial_log_do_not_move_time(table, truth):
         ("fs=250\nfs=500\n", lambda i, t, v: v, "mentions"),
         ("fs=500\ntime_s,ecg\n", lambda i, t, v: f"{t},{v}", "states 500 Hz, but"),
         ("time_s,ecg\n", lambda i, t, v: f"{t % 7:.3f},{v}", "goes back after 1,750 samples"),
-        ("time_s,ecg\n", lambda i, t, v: f"{t * 10},{v}", "25 Hz"),
     ],
 )
 def test_an_unclear_rate_is_refused_until_fs_settles_it(head, row, cause, table, truth):
@@ -220,3 +222,138 @@ def test_overruling_the_files_rate_is_not_silent(table):
     recording = read_recording(table("time_s,ecg\n", lambda i, t, v: f"{t},{v}"), fs=500)
     assert recording.duration_s == 6
     assert "--fs 500 overrules 250 Hz" in recording.warnings[0]
+
+
+SLOW_LOGS = {
+    "seconds": ("time_s", lambda i: i / 25, 25),
+    "Unix seconds": ("Timestamp", lambda i: f"{1.7e9 + i / 16:.4f}", 16),
+    "whole Unix seconds": ("time", lambda i: 1_700_000_000 + i // 15, 15),
+    "a row a second": ("", lambda i: 1_700_000_000 + i, 1),
+    "Unix milliseconds": ("time", lambda i: 1_700_000_000_000 + 100 * i, 10),
+    "delay(20)": ("time", lambda i: 20 * i, 50),
+    "delay(100)": ("time", lambda i: 100 * i, 10),
+}
+
+
+@pytest.mark.parametrize("kind", SLOW_LOGS)
+def test_a_slow_log_is_called_slow_and_not_told_to_claim_another_rate(kind, table):
+    name, stamp, rate_hz = SLOW_LOGS[kind]
+    path = table(f"{name},ecg\n", lambda i, t, v: f"{stamp(i)},{v:.4f}")
+    with pytest.raises(BeatforestError, match=f"too slowly.* {rate_hz} Hz(?!.*--fs)"):
+        read_recording(path)
+
+
+@pytest.mark.parametrize("kind", ["seconds", "Unix seconds"])
+def test_a_rate_claimed_for_a_slow_log_is_used_with_a_warning(kind, table, truth):
+    name, stamp, rate_hz = SLOW_LOGS[kind]
+    recording = read_recording(table(f"{name},x\n", lambda i, t, v: f"{stamp(i)},{v}"), fs=250)
+    truth.check(recording, 250)
+    assert f" {rate_hz} Hz" in recording.warnings[0]
+
+
+def uno_millis(time_s):
+    """Timer 0 overflows every 1.024 ms, and millis() counts whole milliseconds of that."""
+    return int(time_s * 1e6 + 70_500) // 1024 * 1024 // 1000
+
+
+@pytest.mark.parametrize("rate_hz", [1e6 / 1024, 1000, 960, 890, 700, 500, 488, 360, 250])
+@pytest.mark.parametrize("lost", [None, (7, 8.5)])
+def test_the_skips_of_an_arduinos_millis_are_no_gaps(rate_hz, lost, table, truth):
+    def row(i, t, v):
+        return None if lost and lost[0] <= t < lost[1] else f"{uno_millis(t)},{v:.4f}"
+
+    recording = read_recording(table("millis,adc\n", row, rate_hz))
+    truth.check(recording, rate_hz, gaps=[lost] if lost else [], slack_s=0.004)
+
+
+def test_an_arduinos_millis_is_known_without_a_name(table, truth):
+    path = table("", lambda i, t, v: f"{uno_millis(t)},{v:.4f}", 1e6 / 1024)
+    truth.check(read_recording(path), 1e6 / 1024)
+
+
+@pytest.mark.parametrize(
+    ("name", "lost"),
+    [("time_ms", [700, 760, 1900, 5000, 5100, 9000]), ("seq", range(50, 12000, 99))],
+)
+def test_samples_lost_at_random_or_by_a_counter_are_still_gaps(name, lost, table, truth):
+    path = table(f"{name},x\n", lambda i, t, v: None if i in lost else f"{i},{v:.4f}", 1000)
+    gaps = [(i / 1000, (i + 1) / 1000) for i in lost]
+    truth.check(read_recording(path, fs=1000), 1000, gaps=gaps)
+
+
+def packets(truth, sizes, noise_mv=0.0):
+    """Each packet's first millisecond and its samples, at 125 Hz."""
+    signal = truth.sampled(125)[1]
+    signal = signal + np.random.default_rng(0).normal(0, noise_mv, len(signal))
+    starts = np.cumsum([0, *np.resize(sizes, len(signal))])
+    return [(8 * int(a), signal[a:b].tolist()) for a, b in pairwise(starts) if a < len(signal)]
+
+
+PACKET_LOGS = {
+    "nested": lambda ms, samples: [{"ecg": {"Timestamp": 5000 + ms, "Samples": samples}}],
+    "among other sensors'": lambda ms, samples: [
+        {"acc": {"Timestamp": ms + 3, "ArrayAcc": [{"x": ms % 7, "y": 0}]}},
+        {"ecg": {"Timestamp": ms, "Samples": samples}},
+        {"heartRate": {"average": 72, "rrData": [830]}},
+    ],
+    "marked": lambda ms, samples: [
+        {"type": "ECG", "time": 1.7e9 + ms / 1000, "data": samples},
+        {"type": "ACC", "time": 1.7e9 + ms / 1000, "data": [1, 2, 980]},
+    ],
+    "dated": lambda ms, samples: [{"at": dated("%Y-%m-%dT%H:%M:%S.%fZ")(ms / 1000), "x": samples}],
+    "a record for each sample": lambda ms, samples: [
+        {"data": [{"timeStamp": ms + 8 * i + 77, "voltage": v} for i, v in enumerate(samples)]}
+    ],
+}
+
+
+@pytest.mark.parametrize("kind", PACKET_LOGS)
+@pytest.mark.parametrize("sizes", [[4], [20], [125], [250], [73, 70, 12]], ids=str)
+def test_json_packets_of_any_size_give_the_samples_rate(kind, sizes, truth, tmp_path):
+    records = [r for packet in packets(truth, sizes) for r in PACKET_LOGS[kind](*packet)]
+    (tmp_path / "a.json").write_text(json.dumps({"data": records}))
+    truth.check(read_recording(tmp_path / "a.json"), 125)
+
+
+@pytest.mark.parametrize("count", [33, 40, 60, 78])
+def test_a_short_noisy_table_of_packets_is_one_signal(count, truth, tmp_path):
+    rows = [[ms, *samples] for ms, samples in packets(truth, [16], noise_mv=0.01)[:count]]
+    np.savetxt(tmp_path / "a.csv", rows, "%.4f", ",")
+    recording = read_recording(tmp_path / "a.csv")
+    assert (recording.rate_hz, recording.sample_count) == (125, 16 * count)
+
+
+def test_a_list_of_channels_in_each_record_is_no_packet(truth, tmp_path):
+    times_s, signal = truth.sampled(250)
+    records = [{"t": t, "ch": [np.sin(t), v, 0]} for t, v in zip(times_s, signal, strict=True)]
+    (tmp_path / "a.json").write_text(json.dumps(records))
+    truth.check(read_recording(tmp_path / "a.json"), 250)
+
+
+@pytest.fixture
+def spread_reads(monkeypatch):
+    """The lengths of the stretches of the time grid that were laid out."""
+    lengths, read = [], SpacedReader.__call__
+    monkeypatch.setattr(
+        SpacedReader, "__call__", lambda self, a, b: lengths.append(b - a) or read(self, a, b)
+    )
+    return lengths
+
+
+def test_a_few_rows_that_span_a_long_time_are_refused_without_laying_it_out(tmp_path, spread_reads):
+    rows = [[i / 200_000 + 1200 * (i > 40), np.sin(i), i * i % 11] for i in range(80)]
+    np.savetxt(tmp_path / "a.csv", rows, "%.6f", ",", header="time_s,a,b")
+    with pytest.raises(BeatforestError, match="too short: 80 samples"):
+        read_recording(tmp_path / "a.csv")
+    assert sum(spread_reads) < 1000
+
+
+def test_a_pause_of_ten_days_costs_no_more_than_its_two_ends(table, truth, spread_reads):
+    pause_s = 864_000
+    path = table("time_s,ecg\n", lambda i, t, v: f"{t + pause_s * (t >= 6):.3f},{v:.4f}")
+    recording = read_recording(path)
+    beats = classify(recording)
+    assert [(gap.start_s, gap.end_s) for gap in recording.gaps] == [(6, 6 + pause_s)]
+    assert sum(spread_reads) < recording.sample_count / 20
+    assert (beats.times_s < 6).sum() > 4 and (beats.times_s > pause_s).sum() > 4
+    assert truth.at(beats.times_s % pause_s).min() > 0.5

@@ -3,38 +3,32 @@
 SciPy unpacks variables of any size, and a wrong type code can crash the interpreter.
 """
 
-import zlib
 from collections.abc import Iterator
 from typing import Literal
 
-from ..limits import check_nesting, check_unpacked_size
-from ..problems import UnreadableError, library_parsing
+from ...limits import check_nesting
+from ...problems import UnreadableError
+from ...source import inflated
 
-HEADER_BYTES = 128
+_HEADER_BYTES = 128
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CONTAINER_CLASSES = {1, 2, 3, 16, 17}  # cell, structure, object, function, opaque
 _SPARSE_CLASS = 5
 _COMPLEX_FLAG = 0x800
-_BLOCK_BYTES = 1 << 14
 _DAMAGED = "is damaged or truncated: a variable in it is incomplete. Copy or save it again."
 
 ByteOrder = Literal["little", "big"]
 
 
 def check_mat_file(data: bytes) -> None:
-    order: ByteOrder = "little" if data[HEADER_BYTES - 2 : HEADER_BYTES] == b"IM" else "big"
+    order: ByteOrder = "little" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else "big"
     unpacked_bytes = 0
-    for kind, body in _elements(memoryview(data)[HEADER_BYTES:], order):
+    for kind, body in _elements(memoryview(data)[_HEADER_BYTES:], order):
         variables = [(kind, body)]
         if kind == _COMPRESSED:
-            inflater, unpacked = zlib.decompressobj(), bytearray()
-            for start in range(0, len(body), _BLOCK_BYTES):
-                block = body[start : start + _BLOCK_BYTES]
-                with library_parsing():
-                    unpacked += inflater.decompress(block)
-                check_unpacked_size(unpacked_bytes + len(unpacked), len(data))
+            unpacked = inflated(body, len(data), unpacked_bytes)
             unpacked_bytes += len(unpacked)
             variables = list(_elements(memoryview(unpacked), order))
         for _, variable in variables:

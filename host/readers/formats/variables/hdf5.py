@@ -1,61 +1,61 @@
-"""The variables of a MATLAB file: version 4 to 7 through SciPy, 7.3 and other HDF5 through h5py."""
+"""The data sets of an HDF5 file, such as MATLAB 7.3 and OpenSignals write, through h5py."""
 
+import re
 import sys
 from typing import Any
 
 import numpy as np
 
-from ..limits import check_unpacked_size
-from ..problems import DamagedError, UnreadableError, library_parsing
-from ..source import Source
-from .matlab_check import HEADER_BYTES, check_mat_file
+from ...limits import check_unpacked_size
+from ...problems import DamagedError, library_parsing
+from ...source import Source
+from ...table import Table
+from .arrays import tables_from_variables
 
-_HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
-
-
-def is_hdf5(head: bytes) -> bool:
-    return _HDF5_MAGIC in {head[:8], head[512:520]}
-
-
-def is_matlab(head: bytes) -> bool:
-    return head.startswith(b"MATLAB") and head[126:128] in {b"IM", b"MI"}
+_MAGIC = b"\x89HDF\r\n\x1a\n"
+# MATLAB's own bookkeeping, and OpenSignals' summaries for zooming.
+_NO_SIGNAL = re.compile(r"#|(.*/)?support/level_\d+/")
+_DEVICE_ADDRESS = re.compile(r"(?i)([\da-f]{2}:){5}[\da-f]{2}/")
+_SENSOR_KEYS = ("sensor", "modality")
 
 
-def read_matlab(source: Source) -> dict[str, object]:
-    from scipy.io import loadmat
-
-    if is_matlab(source.read(0, HEADER_BYTES)):
-        check_mat_file(source.read(0, source.size_bytes))
-    with source.open() as file, library_parsing():
-        variables = loadmat(file, simplify_cells=True)
-    if "__function_workspace__" in variables and "None" in variables:
-        raise UnreadableError(
-            "holds a MATLAB table or object, which only MATLAB can read. Save plain arrays."
-        )
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
+def is_hdf5(source: Source) -> bool:
+    return _MAGIC in {source.head[:8], source.head[512:520]}
 
 
-def read_hdf5(source: Source) -> dict[str, object]:
+def read_hdf5(source: Source) -> list[Table]:
     import h5py
 
     with source.open() as file:
         with library_parsing():
             hdf5 = h5py.File(file)
         with hdf5:
-            return _hdf5_variables(hdf5, source.size_bytes)
+            return tables_from_variables(_hdf5_variables(hdf5, source.size_bytes))
 
 
 def _hdf5_variables(hdf5: Any, file_bytes: int) -> dict[str, object]:
     items = {"": hdf5}
     with library_parsing():
         hdf5.visititems(items.__setitem__)
+    items = {str(name): item for name, item in items.items() if not _NO_SIGNAL.match(str(name))}
     variables: dict[str, object] = {}
     for item in items.values():
         variables |= _attributes(item)
-    sizes = {name: _stored_bytes(item) for name, item in items.items() if name[:1] != "#"}
+    sizes = {name: _stored_bytes(item) for name, item in items.items()}
     stored = {name: size for name, size in sizes.items() if size is not None}
     check_unpacked_size(sum(stored.values()), file_bytes)
-    return variables | {str(name).replace("/", "."): _hdf5_value(items[name]) for name in stored}
+    devices = sorted({address[0] for name in stored if (address := _DEVICE_ADDRESS.match(name))})
+    return variables | {_name(n, items[n], devices): _hdf5_value(items[n]) for n in stored}
+
+
+def _name(path: str, dataset: Any, devices: list[str]) -> str:
+    """With the sensor that it states. In a device's address, D2 would be taken for a lead."""
+    if address := _DEVICE_ADDRESS.match(path):
+        device = f"device {devices.index(address[0]) + 1}/" if len(devices) > 1 else ""
+        path = device + path[address.end() :]
+    stated = [value for key, value in _attributes(dataset).items() if key in _SENSOR_KEYS]
+    texts = [v.decode(errors="replace") if isinstance(v, bytes) else v for v in stated]
+    return " ".join([path.replace("/", "."), *(t[:20] for t in texts if isinstance(t, str))])
 
 
 def _attributes(item: Any) -> dict[str, object]:

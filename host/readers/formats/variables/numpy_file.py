@@ -6,26 +6,26 @@ from typing import IO
 
 from numpy.lib import format as npy
 
-from ..limits import check_value_count
-from ..problems import UnreadableError, library_parsing
-from ..source import Source
+from ...limits import check_value_count
+from ...problems import UnreadableError, library_parsing
+from ...source import Source
+from ...table import Table
+from .arrays import tables_from_variables
 
-NPY_MAGIC = b"\x93NUMPY"
 
-
-def read_npy(source: Source) -> dict[str, object]:
+def read_npy(source: Source) -> list[Table]:
     with source.open() as file:
-        return {"": _read_array(file, source.size_bytes)}
+        return tables_from_variables({"": _read_array(file, source.size_bytes)})
 
 
-def read_npz(archive: zipfile.ZipFile) -> dict[str, object]:
+def read_npz(archive: zipfile.ZipFile) -> list[Table]:
     variables: dict[str, object] = {}
     for member in archive.infolist():
         with library_parsing():
             file = archive.open(member)
         with file:
             variables[member.filename.removesuffix(".npy")] = _read_array(file, member.file_size)
-    return variables
+    return tables_from_variables(variables)
 
 
 def _read_array(file: IO[bytes], size_bytes: int) -> object:

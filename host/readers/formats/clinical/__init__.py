@@ -1,0 +1,1 @@
+"""Formats of electrocardiographs and Holter recorders, which state leads, units and rates."""

@@ -1,0 +1,1 @@
+"""Formats that hold named arrays and say nothing of their meaning. They are read as tables."""
