@@ -29,7 +29,16 @@ DataDir = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 BoardName = Annotated[
-    str, Option("--board", metavar="BOARD", help="microbit, nucleo_f401re, hifive1, uno or native.")
+    str,
+    Option(
+        "--board",
+        metavar="BOARD",
+        help="microbit, nucleo_f401re, hifive1, uno, nano, mega2560 or native. With no emulator: "
+        "esp32, pico, nano33ble or nano33iot.",
+    ),
+]
+Stock = Annotated[
+    bool, Option("--stock", help="Let PlatformIO download its own compiler and upload tool.")
 ]
 Backend = Annotated[
     str, Option("--backend", metavar="NAME", help="The forest's code: packed, emlearn or m2cgen.")

@@ -4,6 +4,8 @@ from ..host.errors import BeatforestError
 from ..host.model import Model
 from .backends import get_backend
 
+AVR_MAX_TABLE_BYTES = 32_767  # avr-gcc's largest array
+
 
 def forest_flash_bytes(model: Model, backend: str = "packed") -> int:
     """The forest alone: exact for `packed`, an estimate for back ends that write code."""
@@ -11,7 +13,13 @@ def forest_flash_bytes(model: Model, backend: str = "packed") -> int:
 
 
 def check_backend_serves(
-    model: Model, backend: str, *, board_name: str, flash_bytes: int, has_double: bool
+    model: Model,
+    backend: str,
+    *,
+    board_name: str,
+    flash_bytes: int,
+    has_double: bool,
+    max_table_bytes: int | None = None,
 ) -> None:
     """Refuse a build that cannot work. `has_double` is false where double has 32 bits (AVR)."""
     if get_backend(backend).needs_double and not has_double:
@@ -27,4 +35,10 @@ def check_backend_serves(
         raise BeatforestError(
             f"the forest of model {model.name} needs about {needed_bytes:,} bytes of flash with "
             f"{backend}, and {board_name} has {flash_bytes:,}. {remedy}"
+        )
+    if backend == "packed" and max_table_bytes and needed_bytes > max_table_bytes:
+        raise BeatforestError(
+            f"the forest of model {model.name} is a table of {needed_bytes:,} bytes, and the "
+            f"compiler for {board_name} takes {max_table_bytes:,} at most. Use --backend emlearn, "
+            "whose forest is code, or train a smaller one with train --max-flash."
         )

@@ -3,9 +3,10 @@
 from ..firmware.flashing.boards import BOARDS, Board
 from ..host.errors import BeatforestError
 
-__all__ = ["BAUD", "BOARDS", "Board", "get_board"]
+__all__ = ["BAUD", "BOARDS", "EMULATED_BOARDS", "Board", "get_board"]
 
 BAUD = 115200  # PORT_BAUD in firmware/ports/port.h
+EMULATED_BOARDS = {name: board for name, board in BOARDS.items() if board.target}
 
 
 def get_board(name: Board | str) -> Board:

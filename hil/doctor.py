@@ -18,7 +18,7 @@ from ..firmware.flashing.upload import TOOLS, find_tool
 from ..firmware.flashing.usb import FoundPort, recognised_ports
 from ..host.data.physionet import DS1, DS2, SVDB, records_at_hand
 from ..host.storage import cache_dir
-from .boards import BOARDS
+from .boards import BOARDS, EMULATED_BOARDS
 from .emulators.simavr import find_simavr
 
 _DEBIAN_PACKAGES = {
@@ -70,7 +70,7 @@ def _python_tools() -> Iterator[Check]:
 
 def _system_tools() -> Iterator[Check]:
     users: dict[tuple[str, str, str | Path | None], list[str]] = defaultdict(list)
-    for board in BOARDS.values():
+    for board in EMULATED_BOARDS.values():
         users["Compilers", board.compiler, shutil.which(board.compiler)].append(board.name)
         if board.target == "qemu":
             users["Emulators", board.qemu[0], shutil.which(board.qemu[0])].append(board.name)
@@ -83,13 +83,16 @@ def _system_tools() -> Iterator[Check]:
         if place:
             yield Check(group, name, True, str(place))
         else:
-            yield Check(group, name, False, f"used for {', '.join(boards)}", _how_to_install(name))
+            remedy = _how_to_install(group, name)
+            yield Check(group, name, False, f"used for {', '.join(boards)}", remedy)
 
 
-def _how_to_install(name: str) -> str:
+def _how_to_install(group: str, name: str) -> str:
     if sys.platform == "linux" and name in _DEBIAN_PACKAGES:
         return f"On Debian or Ubuntu: sudo apt-get install {_DEBIAN_PACKAGES[name]}"
-    return f"Install {name}, or use one of the stock environments in firmware/platformio.ini."
+    if group == "Emulators" or name == BOARDS["native"].compiler:
+        return f"Install {name}."
+    return f"Install {name}, or give --stock to build and flash, and PlatformIO downloads its own."
 
 
 def _data(data_dir: Path | None) -> Iterator[Check]:
@@ -113,10 +116,12 @@ def _cache() -> Check:
 
 
 def _ports() -> Iterator[Check]:
-    recognised = {found.device: found for found in recognised_ports()}
+    recognised = recognised_ports()
     ports = [info for info in sorted(list_ports.comports()) if info.vid is not None]
     for info in ports:
-        yield _port(info.device, info.description, recognised.get(info.device))
+        yield _port(
+            info.device, info.description, [f for f in recognised if f.device == info.device]
+        )
     for drive in mounted_drives():
         boards = [b.revision for b in BOARDS.values() if drive.probe_id.startswith(b.drive_ids)]
         owner = boards[0] if boards else f"another board (id {drive.probe_id[:4]})"
@@ -125,12 +130,16 @@ def _ports() -> Iterator[Check]:
         yield Check("Ports", "USB", True, "no serial port, so hil will use an emulator")
 
 
-def _port(device: str, description: str, found: FoundPort | None) -> Check:
+def _port(device: str, description: str, matches: list[FoundPort]) -> Check:
     if os.name == "posix" and not os.access(device, os.R_OK | os.W_OK):
         remedy = "Join its group and log in again; on Debian: sudo usermod -aG dialout $USER"
         return Check("Ports", device, False, "no permission to open it", remedy)
-    if found is None:
+    if not matches:
         return Check("Ports", device, True, f"{description}; used only if named with --port")
+    found = matches[0]
+    if not found.is_certain:
+        boards = " or ".join(f"--board {match.board_name}" for match in matches)
+        return Check("Ports", device, True, f"{description}; used only with --port, {boards}")
     if not found.runs_image:
         remedy = f"Use a {BOARDS[found.board_name].revision}."
         return Check("Ports", device, False, f"{found.revision} is not supported", remedy)

@@ -70,8 +70,8 @@ CALLS = {
 KEYWORDS = {
     "hil:compare_on_board": "rhythm_model backend firmware baud fs lead data_dir progress",
     "hil:open_board": "rhythm_model backend firmware baud progress",
-    "hil:build_firmware": "rhythm_model progress",
-    "hil:flash_board": "rhythm_model upload_port method upload_baud progress",
+    "hil:build_firmware": "rhythm_model stock progress",
+    "hil:flash_board": "rhythm_model upload_port method upload_baud stock progress",
 }
 
 ATTRIBUTES = {
@@ -112,8 +112,10 @@ FLAGS = {
         "--data --dask --json"
     ),
     "export": f"{MODELS} -o --output --backend --with-hil --json",
-    "build": f"{MODELS} --board --backend -o --output --json",
-    "flash": f"{MODELS} --board --port --backend --method --upload-port --upload-baud --json",
+    "build": f"{MODELS} --board --backend -o --output --stock --json",
+    "flash": (
+        f"{MODELS} --board --port --backend --method --upload-port --upload-baud --stock --json"
+    ),
     "hil": (
         f"{MODELS} --board --records --port --emulator --backend --firmware --baud --fs --lead "
         "--data --junit --report --json"

@@ -30,12 +30,12 @@ def run(
     """
     from ...codegen.backends import BACKENDS
     from ...hil.bench.benchmark import run_benchmark
-    from ...hil.boards import BOARDS
+    from ...hil.boards import EMULATED_BOARDS
     from ..views.bench import print_benchmark
 
     with show_progress() as progress:
         benchmark = run_benchmark(
-            list(BOARDS) if board == ALL else [board],
+            list(EMULATED_BOARDS) if board == ALL else [board],
             list(BACKENDS) if backend == ALL else [backend],
             model=model,
             rhythm_model=options.rhythm_model(with_rhythm, rhythm_model_name),

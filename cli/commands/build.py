@@ -18,17 +18,23 @@ def run(
     rhythm_model_name: options.RhythmModelName = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="Also save the image: .hex, .bin or .elf."),
+        Option(
+            "--output", "-o", metavar="FILE", help="Also save the image: .hex, .bin, .uf2, .elf."
+        ),
     ] = None,
     json: options.Json = False,
+    stock: options.Stock = False,
 ) -> None:
-    """Build the firmware for a board, through PlatformIO and with no download."""
+    """Build the firmware for a board through PlatformIO.
+
+    Nothing is downloaded, except with --stock and for the boards that have no emulator.
+    """
     from ...hil import build_firmware
     from ..views.image import print_firmware
 
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     with show_progress() as progress:
-        firmware = build_firmware(board, model, backend, progress, rhythm_model=rhythm)
+        firmware = build_firmware(board, model, backend, progress, rhythm_model=rhythm, stock=stock)
     if output:
         firmware = replace(firmware, image=firmware.save_image(output))
     if json:

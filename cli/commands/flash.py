@@ -34,11 +34,12 @@ def run(
         Option(
             min=1,
             metavar="RATE",
-            help="For an Uno with an older bootloader: 57600.",
+            help="The bootloader's rate, such as 57600 for an old Uno.",
             rich_help_panel=_UPLOAD,
         ),
     ] = None,
     json: options.Json = False,
+    stock: options.Stock = False,
 ) -> None:
     """Build the firmware, upload it, and ask the board for its model's hash.
 
@@ -59,6 +60,7 @@ def run(
             method=method,
             upload_baud=upload_baud,
             rhythm_model=rhythm,
+            stock=stock,
         )
     if not flashed.verified:
         warn("the image was uploaded, but the board was not asked for its model. Give its --port.")

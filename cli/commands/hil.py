@@ -41,7 +41,7 @@ def run(
 ) -> None:
     """Stream records through a board and compare every beat with the host model.
 
-    Without --port or --emulator, a board on USB is used if there is one, else the emulator.
+    Without --port or --emulator, a board on USB is used if there is one, else any emulator.
     Without --records, ten minutes of synthetic ECG are sent. The exit status is 1 if any beat
     differs, and 2 if the run could not be finished.
     """

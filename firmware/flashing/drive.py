@@ -12,7 +12,8 @@ from .errors import UploadError
 
 MOUNT_PATTERNS = ("media/*", "media/*/*", "run/media/*/*", "mnt/*", "Volumes/*")
 # A probe's id starts with four digits that name the board it is built into.
-_ID_PATTERN = re.compile(rb"(?:Unique ID: |[?&](?:code|auth|id)=)([0-9A-Fa-f]{4,})")
+_ID_PATTERN = re.compile(rb"(?:Unique ID: |[?&](?:code|mbedcode|auth|id)=)([0-9A-Fa-f]{4,})")
+_SHORT_ID_DIGITS = 8
 _ID_FILES = ("DETAILS.TXT", "MBED.HTM", "MICROBIT.HTM")
 # The probe programs the chip as the file arrives, then mounts its drive anew to give its verdict.
 _VERDICT_WAIT_S = 6.0
@@ -51,11 +52,17 @@ def find_drive(board: Board, serial_number: str) -> Drive | None:
     """The board's drive, if it is mounted. Only DAPLink repeats its USB serial number there."""
     drives = [drive for drive in mounted_drives() if drive.probe_id.startswith(board.drive_ids)]
     if serial_number.startswith(board.drive_ids):
-        drives = [drive for drive in drives if serial_number.upper().startswith(drive.probe_id)]
+        own_id = serial_number.upper()
+        # The micro:bit's first DAPLink shows only its board id and its own version there.
+        drives = [d for d in drives if own_id.startswith(d.probe_id) or _is_short(d, own_id)]
     if len(drives) > 1:
         folders = ", ".join(str(drive.folder) for drive in drives)
         raise UploadError(f"several drives are mounted: {folders}. Name one as the upload port.")
     return drives[0] if drives else None
+
+
+def _is_short(drive: Drive, own_id: str) -> bool:
+    return len(drive.probe_id) <= _SHORT_ID_DIGITS and own_id[:4] == drive.probe_id[:4]
 
 
 def copy_to_drive(board: Board, image: Path, folder: Path) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from .boards import PLATFORM_DIR, Board
 from .drive import copy_to_drive, find_drive
 from .errors import UploadError
-from .usb import identify_port
+from .usb import as_folder, identify_port
 
 TOOLS = {
     "avrdude": ("avrdude",),
@@ -25,11 +25,12 @@ def find_tool(method: str) -> str | None:
 
 
 def check_method(board: Board, method: str | None) -> None:
-    if not board.upload_methods:
+    if board.target == "native":
         raise UploadError(f"{board.name} runs on this computer and is not flashed. Name a board.")
     if method is not None and method not in board.upload_methods:
         methods = ", ".join(board.upload_methods)
-        raise UploadError(f"{board.name} is not flashed by {method!r}. Choose one of: {methods}.")
+        remedy = f"Choose one of: {methods}." if methods else "Leave out --method."
+        raise UploadError(f"{board.name} is not flashed by {method!r}. {remedy}")
 
 
 def upload(
@@ -48,15 +49,15 @@ def upload(
         return
 
     may_copy = "drive" in board.upload_methods and method in (None, "drive")
-    if may_copy and port and Path(port).is_dir():
-        copy_to_drive(board, build_dir / board.image_name, Path(port))
+    if may_copy and (folder := as_folder(port)):
+        copy_to_drive(board, build_dir / board.image_name, folder)
         return
 
     found = identify_port(board, port)
     if "avrdude" in board.upload_methods:
         serial_port = port or (found.device if found else None)
         if serial_port is None:
-            raise _not_found(board)
+            raise not_found(board)
         _run("avrdude", [*_avrdude_arguments(board, serial_port), *tool_options], build_dir)
         return
 
@@ -69,7 +70,7 @@ def upload(
     if may_copy and (drive := find_drive(board, found.serial_number if found else "")):
         copy_to_drive(board, build_dir / board.image_name, drive.folder)
     elif found is None:
-        raise _not_found(board)
+        raise not_found(board)
     elif method == "drive":
         raise UploadError(f"the drive of the {board.revision} is not mounted. Mount it.")
     else:
@@ -90,7 +91,7 @@ def _avrdude_arguments(board: Board, port: str) -> list[str]:
     elif "://" in port:
         raise UploadError(f"avrdude cannot open {port}. Name a serial port or a socket:// URL.")
     # avrdude reads the chip's signature first, and refuses any other chip.
-    chip = ["-p", board.mcu, "-c", "arduino"]
+    chip = ["-p", board.mcu, "-c", board.programmer]
     return [*chip, "-P", port, "-D", "-U", f"flash:w:{board.image_name}:i"]
 
 
@@ -103,7 +104,7 @@ def _gdb_arguments(address: str | None, build_dir: Path) -> list[str]:
     return ["-batch", "-nx", "-x", "upload.gdb", "firmware.elf"]
 
 
-def _not_found(board: Board) -> UploadError:
+def not_found(board: Board) -> UploadError:
     return UploadError(f"no {board.revision} was found on USB. Plug it in, or name its port.")
 
 
@@ -126,7 +127,9 @@ def _run(method: str, arguments: Sequence[str], build_dir: Path) -> None:
     print(result.stdout)
     if result.returncode != 0:
         lines = result.stdout.strip().splitlines() or ["no output"]
-        cause = next((line for line in lines if "error" in line.lower()), lines[-1])
+        # avrdude also complains, harmlessly, of a port that has no reset line.
+        errors = (line for line in lines if "error" in line.lower() and "TIOCM" not in line)
+        cause = next(errors, lines[-1])
         raise UploadError(
             f"{method} failed: {cause.strip().rstrip('.')}. Check the cable and the port, and "
             "close any program that has it open."

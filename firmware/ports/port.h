@@ -31,7 +31,8 @@ uint16_t port_receive_capacity(void);
 /* Take the oldest received byte. Returns false at once if there is none. */
 bool port_serial_read(uint8_t *byte);
 
-/* Send bytes, waiting for room. Receiving and sampling go on meanwhile. */
+/* Send bytes, waiting for room. Receiving and sampling go on meanwhile. A port may hold them back
+ * until the next port_sleep(). */
 void port_serial_write(const uint8_t *bytes, size_t count);
 
 /* Sleep until a byte or a sample is waiting. Returns at once if one is, and may return early. */

@@ -16,7 +16,7 @@ from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.stream import Stream
 from ..boards import Board
 from ..building.build import build_from_library, check_can_build
-from ..emulators import run_emulator
+from ..emulators import check_has_emulator, run_emulator
 from . import binaries, traces
 from .session import Session, run_session
 
@@ -62,6 +62,7 @@ def measure_cost(
     rhythm_model: Model | None = None,
 ) -> Cost:
     """Export the model and measure it. Only a run that gives the host model's beats counts."""
+    check_has_emulator(board)
     check_can_build(board, model, backend)
     with tempfile.TemporaryDirectory() as scratch:
         library_dir = export_library(model, Path(scratch), backend, rhythm_model=rhythm_model)
@@ -153,7 +154,7 @@ def _from_session(board: Board, backend: str, session: Session) -> Cost:
     return Cost(
         board=board.name,
         backend=backend,
-        target=board.target,
+        target=check_has_emulator(board),
         beats=len(delays_ms),
         median_delay_ms=round(statistics.median(delays_ms)) if delays_ms else None,
         worst_delay_ms=round(max(delays_ms)) if delays_ms else None,

@@ -46,11 +46,10 @@ def read_qemu_trace(path: Path) -> Trace:
 
 
 def read_simavr_trace(path: Path) -> Trace:
-    """The bridge writes each instruction's address and cycles, 16 bits each."""
-    steps = np.fromfile(path, np.dtype([("address", np.uint16), ("cycles", np.uint16)]))
-    starts = steps["address"].astype(np.int64)
+    """The bridge writes each instruction's address, and below it 12 bits of cycles."""
+    starts, cycles = np.divmod(np.fromfile(path, np.uint32).astype(np.int64), 1 << 12)
     blocks = {start: (start,) for start in np.flatnonzero(np.bincount(starts)).tolist()}
-    return Trace(starts, blocks, steps["cycles"].astype(np.int64))
+    return Trace(starts, blocks, cycles)
 
 
 def find_calls(trace: Trace, entry: int, caller: range) -> Calls:

@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from ...codegen.library import library_files
 from ...codegen.native_build import first_error
-from ...codegen.sizes import check_backend_serves
+from ...codegen.sizes import AVR_MAX_TABLE_BYTES, check_backend_serves
 from ...firmware import PROJECT_DIR
 from ...firmware.flashing.arduino_core import find_arduino_core
 from ...host.errors import BeatforestError
@@ -22,12 +22,15 @@ from ...host.progress import Progress, silent
 from ...host.storage import cache_dir, replacing
 from ..boards import Board, get_board
 from ..models import ModelSource, load_models
-from .images import measure_elf
+from .images import measure_elf, tables_end
 from .platformio import run_platformio
+from .stock import could_not_download, reported_sizes, stock_variables, uses_stock
 
 _PROJECT_FOLDERS = ("platform", "flashing", "ports")
 _OVERFLOW = re.compile(r"region .(FLASH|RAM). overflowed by (\d+)")
 _TOO_LARGE = re.compile(r"program size \((\d+) bytes\) is greater")
+_IMAGE_SUFFIXES = (".hex", ".bin", ".uf2", ".elf")
+_AVR_POINTER_REACH = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,17 @@ class Firmware:
     board: Board
     project_dir: Path  # a whole PlatformIO project
     image: Path
+    environment: str  # in its platformio.ini
     elf: Path
     flash_bytes: int
     ram_bytes: int  # static data; the stack comes on top
     model: Model | None = None  # these three are unknown for a library that was read from disk
     rhythm_model: Model | None = None
     backend: str | None = None
+
+    @property
+    def is_stock(self) -> bool:
+        return self.environment == self.board.stock_environment
 
     @property
     def library_dir(self) -> Path:
@@ -61,6 +69,7 @@ class Firmware:
             "model_hash": self.model.hash if self.model else None,
             "rhythm_hash": self.rhythm_model.hash if self.rhythm_model else None,
             "backend": self.backend,
+            "environment": self.environment,
             "flash_bytes": self.flash_bytes,
             "ram_bytes": self.ram_bytes,
             "image": str(self.image),
@@ -72,8 +81,12 @@ class Firmware:
         """Copy the image out of the cache, in the format that the name's ending asks for."""
         path, source = Path(path), self.image
         if self.board.target != "native":
-            if path.suffix.lower() not in (".hex", ".bin", ".elf"):
-                raise BeatforestError(f"{path} names no format. End it in .hex, .bin or .elf.")
+            *others, last = (end for end in _IMAGE_SUFFIXES if self.elf.with_suffix(end).exists())
+            if path.suffix.lower() not in (*others, last):
+                raise BeatforestError(
+                    f"{path} names no format of this build. End it in {', '.join(others)} or "
+                    f"{last}."
+                )
             source = self.elf.with_suffix(path.suffix.lower())
         with replacing(path) as scratch:
             shutil.copy(source, scratch)
@@ -81,6 +94,7 @@ class Firmware:
 
 
 def missing_build_tools(board: Board) -> list[str]:
+    """What the local platform lacks. A stock one brings its own."""
     missing = [] if shutil.which(board.compiler) else [board.compiler]
     if _is_avr(board) and find_arduino_core() is None:
         missing.append("the Arduino AVR core")
@@ -89,7 +103,7 @@ def missing_build_tools(board: Board) -> list[str]:
 
 def stack_reserve_bytes(board: Board, with_rhythm: bool = False) -> int:
     """The linker cannot know the stack. The tests hold each board's measured peak below this."""
-    if _is_avr(board):
+    if _is_avr(board) and board.ram_bytes <= 2048:
         return 416 if with_rhythm else 320
     return 1024
 
@@ -103,6 +117,7 @@ def check_can_build(board: Board, model: Model, backend: str) -> None:
             board_name=board.name,
             flash_bytes=board.flash_bytes,
             has_double=not _is_avr(board),
+            max_table_bytes=AVR_MAX_TABLE_BYTES if _is_avr(board) else None,
         )
 
 
@@ -113,6 +128,7 @@ def build_firmware(
     progress: Progress = silent,
     *,
     rhythm_model: ModelSource | None = None,
+    stock: bool = False,
 ) -> Firmware:
     """Build the serial application around a model. The same build is never made twice.
 
@@ -122,6 +138,8 @@ def build_firmware(
         backend: The forest's code: "packed", "emlearn" or "m2cgen".
         progress: Called with a step's name, the units done and the units in all.
         rhythm_model: Adds rhythm, with this model; "rhythm" is the shipped one.
+        stock: Build with PlatformIO's stock platform, which downloads its own compiler. Boards
+            without an emulator, such as "esp32", always do.
 
     Raises:
         BeatforestError: A compiler is missing or fails, or the firmware does not fit the board.
@@ -132,7 +150,7 @@ def build_firmware(
         check_can_build(board, each, backend)
     texts = library_files(model, backend, with_hil=True, rhythm_model=rhythm_model)
     library = {f"library/{path}": text.encode() for path, text in texts.items()}
-    firmware = _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress)
+    firmware = _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress, stock)
     return replace(firmware, model=model, rhythm_model=rhythm_model, backend=backend)
 
 
@@ -159,30 +177,37 @@ def _read_folder(folder: Path, name: str) -> dict[str, bytes]:
     }
 
 
-def _build(board: Board, sources: Mapping[str, bytes], progress: Progress) -> Firmware:
-    if missing := missing_build_tools(board):
+def _build(
+    board: Board, sources: Mapping[str, bytes], progress: Progress, stock: bool = False
+) -> Firmware:
+    stock = uses_stock(board, stock)
+    environment = board.stock_environment if stock else board.name
+    variables = stock_variables(board) if stock else {}
+    if not stock and (missing := missing_build_tools(board)):
+        offer = ", or give --stock to build or flash, and PlatformIO downloads its own"
         raise BeatforestError(
-            f"building for {board.name} needs {' and '.join(missing)}. "
-            "Run beatforest doctor to see how to install that."
+            f"building for {board.name} needs {' and '.join(missing)}. Run beatforest doctor to "
+            f"see how to install that{offer if board.stock_environment else ''}."
         )
     files = {"platformio.ini": (PROJECT_DIR / "platformio.ini").read_bytes(), **sources}
     for name in _PROJECT_FOLDERS:
         files |= _read_folder(PROJECT_DIR / name, name)
-    project_dir = cache_dir() / "firmware" / f"{board.name}-{_digest(board, files)}"
+    project_dir = cache_dir() / "firmware" / f"{environment}-{_digest(board, stock, files)}"
     if "$" in str(project_dir):
         raise BeatforestError(
             f"PlatformIO cannot build in {project_dir.parent}, as it reads $ as a variable. "
             "Set BEATFOREST_CACHE to another folder."
         )
-    build_dir = project_dir / ".pio" / "build" / board.name
+    build_dir = project_dir / ".pio" / "build" / environment
     finished = build_dir / "finished"
     try:
         project_dir.parent.mkdir(parents=True, exist_ok=True)
         with project_lock(project_dir):
             if not (finished.exists() and _holds(project_dir, files)):
-                progress(f"Building the firmware for {board.name}", 0, 0)
+                wait = ". PlatformIO first downloads the tools that it lacks" if stock else ""
+                progress(f"Building the firmware for {board.name}{wait}", 0, 0)
                 _write_project(project_dir, files)
-                _compile(board, project_dir)
+                _compile(board, project_dir, environment, variables)
                 finished.touch()
             return _describe(board, project_dir, build_dir)
     except OSError as error:
@@ -197,10 +222,11 @@ def project_lock(project_dir: Path) -> FileLock:
     return FileLock(project_dir.with_suffix(".lock"))
 
 
-def _digest(board: Board, files: Mapping[str, bytes]) -> str:
-    compiler = Path(shutil.which(board.compiler) or board.compiler).resolve()
-    core = find_arduino_core() if _is_avr(board) else None
-    tools = (compiler, compiler.stat().st_mtime_ns, core, version("platformio"))
+def _digest(board: Board, stock: bool, files: Mapping[str, bytes]) -> str:
+    tools: list[object] = [version("platformio")]
+    if not stock:
+        compiler = Path(shutil.which(board.compiler) or board.compiler).resolve()
+        tools += [compiler, compiler.stat().st_mtime_ns, _is_avr(board) and find_arduino_core()]
     return hashlib.sha256(repr((tools, sorted(files.items()))).encode()).hexdigest()[:16]
 
 
@@ -218,12 +244,19 @@ def _write_project(project_dir: Path, files: Mapping[str, bytes]) -> None:
         path.write_bytes(content)
 
 
-def _compile(board: Board, project_dir: Path) -> None:
-    result = run_platformio(project_dir, ["-e", board.name])
+def _compile(
+    board: Board, project_dir: Path, environment: str, variables: Mapping[str, str]
+) -> None:
+    result = run_platformio(project_dir, ["-e", environment], variables)
     log = project_dir / "build.log"
     log.write_text(result.stdout, encoding="utf-8")
     if result.returncode == 0:
         return
+    if could_not_download(result.stdout):
+        raise BeatforestError(
+            f"PlatformIO could not download its tools for {board.name}. Check the network, and "
+            f"see {log}"
+        )
     if overflow := _OVERFLOW.search(result.stdout):
         if overflow[1] == "RAM":
             _check_fit(board, project_dir, 0, board.ram_bytes + int(overflow[2]))
@@ -239,10 +272,18 @@ def _describe(board: Board, project_dir: Path, build_dir: Path) -> Firmware:
         image = elf = Path(shutil.which(board.image_name, path=build_dir) or board.image_name)
     else:
         image, elf = build_dir / board.image_name, build_dir / "firmware.elf"
-    flash_bytes, ram_bytes = measure_elf(elf)
+    log = (project_dir / "build.log").read_text(encoding="utf-8")
+    is_stock = build_dir.name == board.stock_environment
+    flash_bytes, ram_bytes = (reported_sizes(log) if is_stock else None) or measure_elf(elf)
     if board.target != "native":
         _check_fit(board, project_dir, flash_bytes, ram_bytes)
-    return Firmware(board, project_dir, image, elf, flash_bytes, ram_bytes)
+    if _is_avr(board) and (end := tables_end(elf)) > _AVR_POINTER_REACH:
+        raise BeatforestError(
+            f"the firmware's tables take {end:,} bytes of flash, and {board.name} can read only "
+            f"the first {_AVR_POINTER_REACH:,} as data. Use --backend emlearn, whose forest is "
+            "code, or smaller models."
+        )
+    return Firmware(board, project_dir, image, build_dir.name, elf, flash_bytes, ram_bytes)
 
 
 def _check_fit(board: Board, project_dir: Path, flash_bytes: int, static_ram_bytes: int) -> None:

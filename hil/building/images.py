@@ -6,6 +6,7 @@ from pathlib import Path
 from elftools.common.exceptions import ELFError
 from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
+from elftools.elf.sections import SymbolTableSection
 from intelhex import IntelHex, IntelHexError
 
 from ...host.errors import BeatforestError
@@ -29,6 +30,13 @@ def measure_elf(path: Path) -> tuple[int, int]:
         sum(section["sh_size"] for section in loaded if section["sh_type"] != "SHT_NOBITS"),
         sum(section["sh_size"] for section in loaded if section["sh_flags"] & SH_FLAGS.SHF_WRITE),
     )
+
+
+def tables_end(path: Path) -> int:
+    """Where an AVR program's constant tables end. Its linker puts them before the constructors."""
+    symbols = ELFFile(io.BytesIO(path.read_bytes())).get_section_by_name(".symtab")
+    marks = isinstance(symbols, SymbolTableSection) and symbols.get_symbol_by_name("__ctors_start")
+    return int(marks[0]["st_value"]) if marks else 0
 
 
 def read_flash(board: Board, path: Path) -> bytes:

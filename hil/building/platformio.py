@@ -1,4 +1,4 @@
-"""Runs PlatformIO on a project of ours, offline and untouched by the user's own settings."""
+"""Runs PlatformIO on a project of ours, without telemetry and untouched by the user's settings."""
 
 import os
 import subprocess
@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-_OFFLINE = {
+_QUIET = {
     "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "no",
     "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
     "PLATFORMIO_SETTING_CHECK_PRUNE_SYSTEM_THRESHOLD": "0",
@@ -23,7 +23,7 @@ def run_platformio(
     return subprocess.run(
         [sys.executable, "-P", "-m", "platformio", "run", *arguments],
         cwd=project_dir,
-        env=inherited | _OFFLINE | {"PYTHONUTF8": "1"} | dict(variables or {}),
+        env=inherited | _QUIET | {"PYTHONUTF8": "1"} | dict(variables or {}),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

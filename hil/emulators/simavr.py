@@ -1,4 +1,4 @@
-"""Builds the bridge in simavr_bridge.c, and gives the command line that runs an Uno on it."""
+"""Builds the bridge in simavr_bridge.c, and gives the command line that runs an Arduino on it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...codegen.native_build import CompileError, build_program
 from ...host.errors import BeatforestError
 from ...host.storage import cache_dir
+from ..boards import Board
 
 _BRIDGE = Path(__file__).with_name("simavr_bridge.c")
 _PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
@@ -18,12 +19,18 @@ _PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
 class AnalogInput:
     """What the front end does, one entry for each conversion. After the last, the lead is off."""
 
-    counts: NDArray[np.integer]  # 0 to 4095 over the ADC's range; the Uno reads the top 10 bits
+    counts: NDArray[np.integer]  # 0 to 4095 over the ADC's range; an AVR reads the top 10 bits
     lead_off: NDArray[np.bool_]
 
 
 def simavr_command(
-    flash: bytes, scratch_dir: Path, real_time: bool, analog: AnalogInput | None, trace: Path | None
+    board: Board,
+    flash: bytes,
+    scratch_dir: Path,
+    real_time: bool,
+    analog: AnalogInput | None,
+    trace: Path | None,
+    pin_log: Path | None,
 ) -> list[str]:
     flash_file = scratch_dir / "flash.bin"
     flash_file.write_bytes(flash)
@@ -37,7 +44,9 @@ def simavr_command(
         command += ["-a", str(analog_file)]
     if trace:
         command += ["-t", str(trace)]
-    return [*command, str(flash_file)]
+    if pin_log:
+        command += ["-p", str(pin_log)]
+    return [*command, board.mcu, str(flash_file)]
 
 
 def find_simavr() -> Path | None:

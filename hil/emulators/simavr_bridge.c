@@ -1,13 +1,14 @@
-/* An Arduino Uno on libsimavr, with its UART on standard input and output.
+/* An Arduino Uno, Nano or Mega on libsimavr, with its UART on standard input and output.
  *
- *     simavr_bridge [-r] [-a ANALOG] [-t TRACE] FLASH
+ *     simavr_bridge [-r] [-a ANALOG] [-t TRACE] [-p PINS] CHIP FLASH
  *
- * FLASH is a raw image. Bytes reach the chip at the baud rate that it has set, and are lost if it
- * does not read them in time, as on the real one.
+ * CHIP is atmega328p or atmega2560, and FLASH a raw image. Bytes reach the chip at the baud rate
+ * that it has set, and are lost if it does not read them in time, as on the real one.
  *
  * -r  Keep to the wall clock. Without it, time runs as fast as it can while there is work.
  * -a  Two uint16 for each conversion: what the ADC is to read at A0, and the level of D10 and D11.
- * -t  Write two uint16 for each instruction: its byte address and its cycles. */
+ * -t  Write a uint32 for each instruction: its byte address times 4096, plus its cycles.
+ * -p  Write two uint32 for each change of port B: the conversions so far, and its pins. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <poll.h>
@@ -29,17 +30,21 @@
 #define CYCLES_PER_MS (CLOCK_HZ / 1000U)
 #define SUPPLY_MV 5000U
 #define ADC_MAX 1023U
-#define LEAD_OFF_PLUS_PIN 2  /* D10 is PB2 */
-#define LEAD_OFF_MINUS_PIN 3 /* D11 is PB3 */
-#define BITS_PER_BYTE 10U    /* with the start and stop bits */
-#define UART_HOLDS_BYTES 3U  /* two in its buffer, one in the shift register */
+#define BITS_PER_BYTE 10U   /* with the start and stop bits */
+#define UART_HOLDS_BYTES 3U /* two in its buffer, one in the shift register */
 #define EXCHANGE_CYCLES CYCLES_PER_MS
 #define IDLE_AFTER_CYCLES (2U * CYCLES_PER_MS)
 #define MAX_LAG_MS 50
+#define TRACE_CYCLE_BITS 12
+#define NEW_HOST_CYCLES (500U * CYCLES_PER_MS) /* of silence, after which a byte is a new host's   \
+                                                */
+#define BOOT_CYCLES (100U * CYCLES_PER_MS)     /* as long as avrdude waits after a reset */
 
 static avr_t *avr;
 static avr_uart_t *uart;
-static FILE *to_host, *analog, *trace;
+static FILE *to_host, *analog, *trace, *pin_log;
+static int d10_pin; /* of port B; D11 is the next */
+static uint32_t conversion_count;
 static bool real_time;
 static volatile sig_atomic_t stopping;
 
@@ -90,6 +95,7 @@ static void on_conversion(avr_irq_t *irq, uint32_t channel, void *unused)
     uint16_t count_and_lead_off[2];
 
     (void)irq, (void)channel, (void)unused;
+    conversion_count++;
     if (analog != NULL && fread(count_and_lead_off, sizeof(uint16_t), 2, analog) == 2) {
         last_work_cycle = avr->cycle + CLOCK_HZ / 100U; /* until the next conversion */
     } else {
@@ -99,8 +105,26 @@ static void on_conversion(avr_irq_t *irq, uint32_t channel, void *unused)
     /* Rounded up, since simavr rounds down on its way back to counts. */
     const uint32_t millivolts = (count_and_lead_off[0] * SUPPLY_MV + ADC_MAX - 1U) / ADC_MAX;
     avr_raise_irq(wire(AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0), millivolts);
-    avr_raise_irq(wire(AVR_IOCTL_IOPORT_GETIRQ('B'), LEAD_OFF_PLUS_PIN), count_and_lead_off[1]);
-    avr_raise_irq(wire(AVR_IOCTL_IOPORT_GETIRQ('B'), LEAD_OFF_MINUS_PIN), count_and_lead_off[1]);
+    avr_raise_irq(wire(AVR_IOCTL_IOPORT_GETIRQ('B'), d10_pin), count_and_lead_off[1]);
+    avr_raise_irq(wire(AVR_IOCTL_IOPORT_GETIRQ('B'), d10_pin + 1), count_and_lead_off[1]);
+}
+
+static void on_port_b(avr_irq_t *irq, uint32_t pins, void *unused)
+{
+    const uint32_t entry[] = {conversion_count, pins};
+
+    (void)irq, (void)unused;
+    fwrite(entry, sizeof entry, 1, pin_log);
+}
+
+/* Opening the port pulls a real board's reset pin, and Optiboot listens only after that. */
+static void pull_reset_pin(void)
+{
+    uint32_t no_uart_flags = 0;
+
+    avr_reset(avr);
+    avr_regbit_set(avr, avr->reset_flags.extrf);
+    avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &no_uart_flags);
 }
 
 static avr_cycle_count_t cycles_per_byte(void)
@@ -143,9 +167,16 @@ static void listen_to_host(int timeout_ms)
         stopping = true;
         return;
     }
+    const bool has_no_program = avr->flash[0] == 0xFF && avr->flash[1] == 0xFF;
+    const bool is_new_host = last_work_cycle == 0 || avr->cycle > last_work_cycle + NEW_HOST_CYCLES;
+    avr_cycle_count_t wait_cycles = cycles_per_byte();
+    if (has_no_program && is_new_host) {
+        pull_reset_pin();
+        wait_cycles = BOOT_CYCLES;
+    }
     from_host_count = (size_t)count;
     delivered_count = 0;
-    avr_cycle_timer_register(avr, cycles_per_byte(), deliver_byte, NULL);
+    avr_cycle_timer_register(avr, wait_cycles, deliver_byte, NULL);
 }
 
 static void keep_to_wall_clock(void)
@@ -193,12 +224,16 @@ static void on_terminate(int unused)
     stopping = true;
 }
 
-static void power_up(FILE *flash)
+static void power_up(const char *chip, FILE *flash)
 {
     uint32_t no_uart_flags = 0;
 
     avr_global_logger_set(log_errors_only);
-    avr = avr_make_mcu_by_name("atmega328p");
+    avr = avr_make_mcu_by_name(chip);
+    if (avr == NULL) {
+        exit(EXIT_FAILURE);
+    }
+    d10_pin = strcmp(chip, "atmega2560") == 0 ? 4 : 2;
     avr_init(avr);
     avr->frequency = CLOCK_HZ;
     avr->vcc = avr->avcc = avr->aref = SUPPLY_MV;
@@ -207,7 +242,7 @@ static void power_up(FILE *flash)
     if (fread(avr->flash, 1, avr->flashend + 1U, flash) == 0 && ferror(flash)) {
         fail("flash");
     }
-    /* With only a bootloader in the flash, start there, as an Uno's fuses make it. */
+    /* With only a bootloader in the flash, start there, as the board's fuses make it. */
     while (avr->reset_pc < avr->flashend - 1U && avr->flash[avr->reset_pc] == 0xFF &&
            avr->flash[avr->reset_pc + 1U] == 0xFF) {
         avr->reset_pc += 2U;
@@ -215,13 +250,17 @@ static void power_up(FILE *flash)
     avr->pc = avr->reset_pc;
 
     for (avr_io_t *io = avr->io_port; io != NULL; io = io->next) {
-        if (strcmp(io->kind, "uart") == 0) {
+        if (strcmp(io->kind, "uart") == 0 && ((avr_uart_t *)io)->name == '0') {
             uart = (avr_uart_t *)io;
         }
     }
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &no_uart_flags);
     avr_irq_register_notify(wire(AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT), on_transmit, NULL);
     avr_irq_register_notify(wire(AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_OUT_TRIGGER), on_conversion, NULL);
+    if (pin_log != NULL) {
+        avr_irq_register_notify(wire(AVR_IOCTL_IOPORT_GETIRQ('B'), IOPORT_IRQ_PIN_ALL), on_port_b,
+                                NULL);
+    }
 }
 
 static void step(void)
@@ -236,25 +275,28 @@ static void step(void)
         exit(EXIT_FAILURE);
     }
     if (trace != NULL && was_awake) {
-        const uint16_t entry[] = {(uint16_t)address, (uint16_t)(avr->cycle - start)};
-        fwrite(entry, sizeof entry, 1, trace);
+        const uint32_t cycles = (uint32_t)(avr->cycle - start) % (1U << TRACE_CYCLE_BITS);
+        const uint32_t entry = address << TRACE_CYCLE_BITS | cycles;
+        fwrite(&entry, sizeof entry, 1, trace);
     }
 }
 
 int main(int argc, char **argv)
 {
-    for (int option; (option = getopt(argc, argv, "ra:t:")) != -1;) {
+    for (int option; (option = getopt(argc, argv, "ra:t:p:")) != -1;) {
         if (option == 'r') {
             real_time = true;
         } else if (option == 'a') {
             analog = open_file(optarg, "rb");
         } else if (option == 't') {
             trace = open_file(optarg, "wb");
+        } else if (option == 'p') {
+            pin_log = open_file(optarg, "wb");
         } else {
             return EXIT_FAILURE;
         }
     }
-    if (optind != argc - 1) {
+    if (optind != argc - 2) {
         return EXIT_FAILURE;
     }
     /* simavr prints notes on standard output, which must not reach the serial line. */
@@ -263,7 +305,7 @@ int main(int argc, char **argv)
         fail("standard output");
     }
     signal(SIGTERM, on_terminate);
-    power_up(open_file(argv[optind], "rb"));
+    power_up(argv[optind], open_file(argv[optind + 1], "rb"));
 
     start_ms = wall_ms();
     while (!stopping) {

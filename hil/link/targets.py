@@ -10,8 +10,8 @@ from ...host.model import Model
 from ...host.progress import Progress, silent
 from ..boards import BAUD, BOARDS, Board
 from ..building.build import build_firmware, missing_build_tools
-from ..emulators import missing_emulator_tools, run_emulator
-from .discovery import choose_port
+from ..emulators import check_has_emulator, missing_emulator_tools, run_emulator
+from .discovery import choose_port, find_ports
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,12 @@ def open_target(
     if port is not None:
         yield Target(port, baud=baud)
         return
+    if looks_for_board and not board.target:
+        raise BeatforestError(
+            f"no {board.revision} was found on USB, and it has no emulator. Plug it in, or name "
+            "its port with --port."
+        )
+    check_has_emulator(board)
     image = (
         image or build_firmware(board, model, backend, progress, rhythm_model=rhythm_model).image
     )
@@ -61,11 +67,14 @@ def open_target(
 
 def find_live_port(board: Board | None) -> str:
     """The port of the one board that is plugged in: of that kind, or of any kind with an ADC."""
-    kinds = [board] if board else [kind for kind in BOARDS.values() if kind.has_adc]
-    ports = [port for kind in kinds if (port := choose_port(kind))]
+    if board:
+        ports = [found.device for found in find_ports(board)]
+    else:  # a USB chip that any device may have is not opened on a guess
+        kinds = [kind for kind in BOARDS.values() if kind.has_adc]
+        ports = [found.device for kind in kinds for found in find_ports(kind) if found.is_certain]
     if not ports:
         raise BeatforestError(
-            "no board was found on USB. Plug one in, name its port with --port, or play a "
+            "no board was found on USB. Plug one in, name it with --board or --port, or play a "
             "recording through an emulator with --replay synthetic"
         )
     if len(ports) > 1:

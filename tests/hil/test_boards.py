@@ -7,7 +7,7 @@ import pytest
 from elftools.elf.elffile import ELFFile
 
 from beatforest.firmware import PROJECT_DIR
-from beatforest.hil.boards import BAUD, BOARDS, get_board
+from beatforest.hil.boards import BAUD, BOARDS, EMULATED_BOARDS, get_board
 from beatforest.hil.building.build import build_firmware, stack_reserve_bytes
 from beatforest.hil.checking.device import connect
 from beatforest.hil.link.targets import open_target
@@ -17,7 +17,7 @@ from beatforest.host.errors import BeatforestError
 from beatforest.host.simulator import simulate
 
 MINUTE = 60 * 150
-CHIPS = [name for name in BOARDS if name != "native"]
+CHIPS = [name for name in EMULATED_BOARDS if name != "native"]
 
 
 def compare(name, signals, model_name="default"):
@@ -30,7 +30,7 @@ def compare(name, signals, model_name="default"):
         return results, device.greet()
 
 
-@pytest.mark.parametrize("name", BOARDS)
+@pytest.mark.parametrize("name", EMULATED_BOARDS)
 def test_a_board_agrees_with_the_host_on_real_records(name, data_dir):
     sources = find_records(["100", "200", "232"], data_dir)
     results, _ = compare(name, [[load_record(source).samples[:MINUTE]] for source in sources])
@@ -38,7 +38,7 @@ def test_a_board_agrees_with_the_host_on_real_records(name, data_dir):
     assert all(result.beats > 40 for result in results)
 
 
-@pytest.mark.parametrize("name", BOARDS)
+@pytest.mark.parametrize("name", EMULATED_BOARDS)
 def test_a_board_agrees_on_extremes_and_stays_within_its_stack(name):
     ecg = simulate(30, seed=2).samples
     noise = np.random.default_rng(0).integers(-32768, 32768, 1500).astype(np.int16)
@@ -56,7 +56,7 @@ def test_the_papers_model_also_runs_where_int_has_16_bits():
     assert identity.stack_peak_bytes < stack_reserve_bytes(BOARDS["uno"])
 
 
-@pytest.mark.parametrize("name", BOARDS)
+@pytest.mark.parametrize("name", EMULATED_BOARDS)
 def test_a_board_builds_without_a_warning(name):
     log = build_firmware(BOARDS[name], load_model()).log.read_text(encoding="utf-8")
     assert "Compiling" in log
@@ -96,5 +96,5 @@ def test_host_and_ports_use_one_baud_rate():
 
 
 def test_an_unknown_board_gets_the_list_of_known_ones():
-    with pytest.raises(BeatforestError, match=r"no board 'nano'.*microbit"):
-        get_board("nano")
+    with pytest.raises(BeatforestError, match=r"no board 'due'.*microbit"):
+        get_board("due")

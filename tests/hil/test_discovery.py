@@ -9,15 +9,18 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from beatforest.firmware.flashing import drive, upload
 from beatforest.firmware.flashing.errors import UploadError
+from beatforest.firmware.flashing.usb import identify_port
 from beatforest.hil.boards import BOARDS
 from beatforest.hil.doctor import examine
 from beatforest.hil.link.discovery import choose_port
+from beatforest.hil.link.targets import find_live_port
 from beatforest.host.errors import BeatforestError
 
 MICROBIT_V1 = ("0d28:0204", "9900000031324e45")
 MICROBIT_V2 = ("0d28:0204", "9904360251864e45")
 UNO = ("2341:0043", "7573530303135")
-UNKNOWN = ("1a86:7523", None)
+UNKNOWN = ("1234:5678", None)
+CH340 = ("1a86:7523", None)
 
 
 @pytest.fixture
@@ -74,14 +77,57 @@ def test_several_boards_are_listed_and_none_is_flashed(desk):
     assert desk.tool_runs == []
 
 
+@pytest.mark.parametrize("numbers", [("FT4XA1B", "FT4XA1A"), ("6", "6")])
+def test_on_windows_an_ftdi_board_counts_once_and_two_count_twice(desk, numbers):
+    ports = [desk.plug_in("0403:6010", number) for number in numbers]
+    assert choose_port(BOARDS["hifive1"]) == ports[numbers[0] == "6"]
+    assert identify_port(BOARDS["hifive1"], None).serial_number in ("FT4XA1", "")
+    for number in numbers:
+        desk.plug_in("0403:6010", number.replace("X", "Y"))
+    with pytest.raises(BeatforestError, match="several"):
+        choose_port(BOARDS["hifive1"])
+
+
+def test_a_windows_port_is_known_however_it_is_spelled(desk):
+    desk.plug_in(*MICROBIT_V1)
+    desk.ports[0].device = "COM12"
+    for spelling in ("com12", "\\\\.\\COM12"):
+        assert identify_port(BOARDS["microbit"], spelling).device == "COM12"
+
+
+def test_a_ch340_is_taken_for_a_nano_or_an_esp32_only_if_that_board_is_asked_for(desk):
+    clone = desk.plug_in(*CH340)
+    assert choose_port(BOARDS["nano"]) == choose_port(BOARDS["esp32"]) == clone
+    assert choose_port(BOARDS["mega2560"]) is None
+    desk.upload("nano")
+    assert clone in desk.tool_runs[0]
+    with pytest.raises(BeatforestError, match="--board or --port"):
+        find_live_port(None)
+    [check] = [check for check in examine().checks if check.name == clone]
+    assert "--board esp32 or --board nano" in check.detail
+
+
+def test_a_microbit_with_its_first_daplink_is_flashed_by_its_drive(desk, tmp_path, monkeypatch):
+    monkeypatch.setattr(drive, "_VERDICT_WAIT_S", 0)
+    desk.plug_in("0d28:0204", "9900023431864e45")
+    folder = tmp_path / "MICROBIT"
+    folder.mkdir()
+    (folder / "DETAILS.TXT").write_text("Version: 0234\r\nBuild:   Oct 12 2015 14:53:22\r\n")
+    (folder / "MICROBIT.HTM").write_text('location.replace("/device?mbedcode=99000243");')
+    desk.drives.append(drive.read_drive(folder))
+    desk.upload("microbit")
+    assert (folder / "firmware.hex").read_text() == "the image"
+
+
 def test_the_hifive1s_second_channel_is_its_uart(desk):
     desk.plug_in("0403:6010", None, "1-2:1.0")
     uart = desk.plug_in("0403:6010", None, "1-2:1.1")
     assert choose_port(BOARDS["hifive1"]) == uart
 
 
-def test_an_unknown_port_is_written_to_only_when_named(desk):
-    clone = desk.plug_in(*UNKNOWN)
+@pytest.mark.parametrize("usb", [UNKNOWN, CH340])
+def test_an_unknown_port_is_written_to_only_when_named(desk, usb):
+    clone = desk.plug_in(*usb)
     with pytest.raises(UploadError, match="no Arduino Uno R3 was found"):
         desk.upload("uno")
     assert desk.tool_runs == []

@@ -4,13 +4,15 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import psutil
 import pytest
 
+from beatforest.hil import open_board
 from beatforest.hil.boards import BOARDS
 from beatforest.hil.building.build import build_firmware
 from beatforest.hil.building.images import read_flash
-from beatforest.hil.emulators import run_emulator
+from beatforest.hil.emulators import qemu, run_emulator
 from beatforest.hil.link.connection import identify
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
@@ -58,9 +60,9 @@ def test_qemu_ends_even_if_its_supervisor_is_killed():
     before = set(psutil.Process().children())
     with run_emulator(BOARDS["microbit"], firmware("microbit").image):
         (supervisor,) = set(psutil.Process().children()) - before
-        (qemu,) = supervisor.children()
+        (emulator,) = supervisor.children()
         supervisor.kill()
-        assert not is_running(qemu)
+        assert not is_running(emulator)
 
 
 def test_an_emulator_listens_only_on_loopback_and_serves_one_client_after_another():
@@ -77,6 +79,24 @@ def test_an_image_larger_than_the_boards_ram_runs(tmp_path):
     padded.write_bytes(firmware("hifive1").elf.with_suffix(".bin").read_bytes().ljust(100_000))
     with run_emulator(BOARDS["hifive1"], padded) as emulator:
         assert identify(emulator.url).board == "hifive1"
+
+
+def test_qemu_on_a_socket_as_under_windows_passes_every_byte(monkeypatch):
+    monkeypatch.setattr(qemu, "USES_SOCKET", True)
+    every_byte = np.arange(-32768, 32768, 17).astype(np.int16)[::-1] ^ np.int16(0x0D0D)
+    before = set(psutil.Process().children(recursive=True))
+    with open_board("microbit", emulator=True) as device:
+        started = set(psutil.Process().children(recursive=True)) - before
+        assert "stdio" not in str([child.cmdline() for child in started])
+        result = device.compare("noise", [every_byte])
+    assert (result.mismatches, result.resends) == (0, 0)
+    assert not any(map(is_running, started))
+
+
+def test_a_qemu_that_ends_before_it_connects_says_why(monkeypatch):
+    monkeypatch.setattr(qemu, "USES_SOCKET", True)
+    with pytest.raises(BeatforestError, match=r"stopped: .*invalid option"):
+        run_emulator(BOARDS["microbit"], None, qemu_options=["-nonsense"]).__enter__()
 
 
 def test_an_emulator_that_stops_says_why():

@@ -118,8 +118,12 @@ def test_a_method_that_the_board_lacks_is_refused(tmp_path, name, method, messag
 )
 def test_openocd_reads_its_script_as_far_as_opening_the_probe(name, cpu, tmp_path):
     """`init` is what opens the probe, and it is replaced so that none is ever touched."""
-    stop_at_init = ["-c", "rename init {}; proc init {} { echo [target names]; shutdown }"]
+    stop_at_init = [
+        "-c",
+        "rename init {}; proc init {} { echo [target names]; echo [reset_config]; shutdown }",
+    ]
     command = [shutil.which("openocd"), *stop_at_init, *openocd_arguments(BOARDS[name], "A1")]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert cpu in result.stderr.splitlines()
+    assert ("connect_assert_srst" in result.stderr) == (name == "nucleo_f401re")

@@ -47,11 +47,6 @@ bool port_serial_read(uint8_t *byte)
     return true;
 }
 
-void port_serial_write(const uint8_t *bytes, size_t count)
-{
-    Serial.write(bytes, count);
-}
-
 bool port_adc_start(void)
 {
     port_adc_stop();
@@ -67,11 +62,35 @@ void port_adc_stop(void)
     sample_queue_clear();
 }
 
-/* avr.cpp has its own of these two. The other cores run a scheduler or USB behind the sketch. */
+/* avr.cpp has its own of these three. The other cores run a scheduler or USB behind the sketch. */
 #ifndef __AVR__
+
+/* On USB, each write is a packet of its own, so bytes are gathered. A full packet of 64 would make
+ * the computer wait for more. */
+static uint8_t unsent[63];
+static size_t unsent_count;
+
+static void send_unsent()
+{
+    if (unsent_count > 0) {
+        Serial.write(unsent, unsent_count);
+        unsent_count = 0;
+    }
+}
+
+void port_serial_write(const uint8_t *bytes, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        unsent[unsent_count++] = bytes[i];
+        if (unsent_count == sizeof unsent) {
+            send_unsent();
+        }
+    }
+}
 
 void port_sleep(void)
 {
+    send_unsent();
     yield();
 }
 

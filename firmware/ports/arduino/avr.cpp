@@ -1,4 +1,4 @@
-/* Arduino Uno: an ATmega328P, sampling on Timer1. */
+/* Arduino Uno, Nano and Mega 2560, sampling on Timer1. */
 #include <avr/sleep.h>
 
 #include "chip.h"
@@ -10,7 +10,13 @@ static const uint8_t UNTOUCHED = 0xC5;
 /* From the linker: the end of the static data. Nothing uses the heap. */
 extern uint8_t __heap_start[];
 
+#if defined(ARDUINO_AVR_MEGA2560)
+const chip_description chip = {"mega2560", 10, A0, 10, 11};
+#elif defined(ARDUINO_AVR_NANO)
+const chip_description chip = {"nano", 10, A0, 10, 11};
+#else
 const chip_description chip = {"uno", 10, A0, 10, 11};
+#endif
 
 /* A conversion blocks for 0.11 ms, and the UART can hold bytes for 0.26 ms. */
 ISR(TIMER1_COMPA_vect)
@@ -33,6 +39,11 @@ void chip_timer_stop()
 {
     TIMSK1 = 0;
     TCCR1B = 0;
+}
+
+void port_serial_write(const uint8_t *bytes, size_t count)
+{
+    Serial.write(bytes, count);
 }
 
 void port_sleep(void)

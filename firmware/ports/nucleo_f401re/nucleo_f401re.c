@@ -12,6 +12,9 @@
 #define RCC_USART2EN BIT(17)
 #define RCC_ADC1EN BIT(8)
 
+#define DBGMCU_CR REGISTER(0xE0042004U)
+#define DBGMCU_CR_DBG_SLEEP BIT(0)
+
 #define GPIOA_MODER REGISTER(0x40020000U)
 #define GPIOA_IDR REGISTER(0x40020010U)
 #define GPIOA_AFRL REGISTER(0x40020020U)
@@ -88,6 +91,7 @@ VECTOR_TABLE vectors[] = {
 
 void chip_init(void)
 {
+    DBGMCU_CR |= DBGMCU_CR_DBG_SLEEP; /* or no probe could attach while the chip sleeps */
     RCC_AHB1ENR |= RCC_GPIOAEN | RCC_GPIOBEN;
     RCC_APB1ENR |= RCC_USART2EN | RCC_TIM3EN;
     RCC_APB2ENR |= RCC_ADC1EN;

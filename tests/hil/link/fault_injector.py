@@ -14,7 +14,7 @@ import time
 import tty
 from collections.abc import Callable
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
 
@@ -32,6 +32,7 @@ class Faults:
     to_board: Damage = Damage()
     to_host: Damage = Damage()
     board_speed: int = termios.B115200  # at any other, every byte arrives as another
+    babbles: bool = False  # at another speed, it answers each write with a stray byte
     boot_chatter: bytes = b""
     deaf_s: float = 0  # from the first byte that the host sends
     events: tuple[tuple[int, Callable[["Cable"], None]], ...] = ()  # after so many bytes sent
@@ -63,6 +64,9 @@ class Cable:
     def unplug(self):
         self._is_connected = False
 
+    def set_board_speed(self, speed):
+        self._faults = replace(self._faults, board_speed=speed)
+
     def hang(self):
         self._deaf_until = float("inf")
 
@@ -84,6 +88,9 @@ class Cable:
         os.write(self._host, self._damaged(data, self._faults.to_host))
 
     def _carry_to_board(self, data):
+        if self._faults.babbles and not self._speeds_agree():
+            os.write(self._host, b"\0")
+            return
         if self._deaf_until is None:
             self._deaf_until = time.monotonic() + self._faults.deaf_s
             os.write(self._host, self._at_line_speed(self._faults.boot_chatter))
@@ -93,9 +100,12 @@ class Cable:
         if self._events and self.bytes_to_board >= self._events[0][0]:
             self._events.pop(0)[1](self)
 
-    def _at_line_speed(self, data):
+    def _speeds_agree(self):
         _, _, _, _, _, host_speed, _ = termios.tcgetattr(self._terminal)
-        return data if host_speed == self._faults.board_speed else self._chance.randbytes(len(data))
+        return host_speed == self._faults.board_speed
+
+    def _at_line_speed(self, data):
+        return data if self._speeds_agree() else self._chance.randbytes(len(data))
 
     def _damaged(self, data, damage):
         passed = bytearray()

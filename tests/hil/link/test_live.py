@@ -53,8 +53,9 @@ def listen(url, sample_count):
     return updates
 
 
-def test_the_uno_labels_what_its_adc_samples(start_board, front_end, heart, model):
-    updates = listen(start_board("uno", analog=front_end), END)
+@pytest.mark.parametrize("name", ["uno", "nano", "mega2560"])
+def test_an_arduino_labels_what_its_adc_samples(start_board, front_end, heart, model, name):
+    updates = listen(start_board(name, analog=front_end), END)
     samples = [sample for update in updates for sample in update.samples]
     beats = [beat for update in updates for beat in update.beats]
 
