@@ -6,12 +6,17 @@ from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 
+from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.progress import Progress, silent
+from .beats.cold_start import count_labels
 from .beats.evaluation import Evaluation
+from .beats.recipe import BEAT_KINDS
+from .beats.rhythm_sets import named_rhythm_sets
 from .data_options import Data, DataOptions, data_options
 from .examples.variants import find_variants, input_files
 from .recipe import training_files
+from .recipe_file import choice
 from .results import CrossValidation, Score
 from .tasks import TASKS, AnyRecipe, call_with_options
 from .trial import DEFAULT_FOLDS, TEST_RECORDS, Trial
@@ -40,8 +45,17 @@ def evaluate(
 
     The result has `percentages["f1", "V"]` and the like, `confusion`, `warnings`, and `as_dict()`,
     which is the command's JSON.
+
+    The sets "strips" and "ventricular" have no labelled beats. On them a model for beats is started
+    cold, whatever the `kind`, and the result counts its labels in each annotated rhythm:
+    `percentages["normal", "V"]`, `measure("VT", "per_minute")["V"]`.
     """
     arguments = (model, data_options(data or library), progress)
+    if sets := named_rhythm_sets(_as_trial(trial).records):
+        if model.task != "beats":
+            raise _only_for_models_of_beats(sets[0])
+        choice(kind, BEAT_KINDS, "kind of beats")
+        return call_with_options(sets[0], count_labels, *arguments, **_set_options(trial))
     options = _set_options(trial) | {"beats": None if kind == "reference" else kind}
     return call_with_options(model.task, TASKS[model.task].evaluate, *arguments, **options)
 
@@ -64,6 +78,8 @@ def cross_validate(
     The result has `folds`, each with its `left_out` and `model`; `evaluations`, one for each kind
     and as `evaluate` returns them; and `as_dict()`, which is the command's JSON.
     """
+    if sets := named_rhythm_sets(_as_trial(trial).records):
+        raise _only_for_models_of_beats(sets[0])
     kinds = (kinds,) if isinstance(kinds, str) else tuple(kinds)
     arguments = (recipe, data_options(data), progress)
     options = _set_options(trial) | {"beats": None if kinds == ("reference",) else kinds}
@@ -81,13 +97,20 @@ def scored_files(
     return input_files(find_variants(records, data, trial.without, progress))
 
 
+def _only_for_models_of_beats(name: str) -> BeatforestError:
+    return BeatforestError(f"the set {name} scores a trained model for beats. Give one: --model")
+
+
+def _as_trial(records: Records) -> Trial:
+    if isinstance(records, Trial):
+        return replace(records, without=tuple(records.without))
+    if isinstance(records, str | os.PathLike):
+        return Trial([os.fspath(records)])
+    return Trial(None if records is None else [os.fspath(name) for name in records])
+
+
 def _set_options(records: Records) -> dict[str, object]:
     """The fields of a trial that differ from their defaults."""
-    if isinstance(records, Trial):
-        trial = replace(records, without=tuple(records.without))
-    elif isinstance(records, str | os.PathLike):
-        trial = Trial([os.fspath(records)])
-    else:
-        trial = Trial(None if records is None else [os.fspath(name) for name in records])
+    trial = _as_trial(records)
     values = {key: getattr(trial, key.name) for key in fields(Trial)}
     return {key.name: value for key, value in values.items() if value != key.default}

@@ -54,7 +54,8 @@ def run(
     """Score a model on labelled records, or cross-validate a recipe.
 
     Without --records, a model is scored on ds2, and a recipe on its own records. The set nstdb
-    is the twelve records of the noise stress test.
+    is the twelve records of the noise stress test. The sets strips and ventricular show what a
+    model says of hand-held recordings, and in ventricular tachycardia and fibrillation.
     """
     validating = folds is not None or recipe_name is not None
     if validating and model_name is not None:
@@ -65,22 +66,26 @@ def run(
     from ...host.model import Model, load_model
     from ...host.storage import write_whole
     from ...train import DataOptions, Trial, cross_validate, evaluate
+    from ...train.beats.rhythm_sets import named_rhythm_sets
     from ...train.evaluation import scored_files
     from ...train.examples.noise import parse_noise
     from ...train.parallel import dask_cluster
     from ...train.recipe import choose_recipe
     from ...train.results import scores_as_dict
     from ...train.tasks import inapplicable
-    from ..views.tasks import VIEWS
+    from ..views.tasks import LABEL_COUNTS_VIEW, VIEWS
 
     subject = (
         choose_recipe(recipe_name, records)
         if validating
         else load_model("default" if model_name is None else model_name, task=None)
     )
-    view = VIEWS[subject.task]
+    rhythm_sets = named_rhythm_sets(records)
+    view = LABEL_COUNTS_VIEW if rhythm_sets else VIEWS[subject.task]
     if report and not view.page:
-        raise inapplicable("report", subject.task)
+        raise inapplicable("report", rhythm_sets[0] if rhythm_sets else subject.task)
+    if rhythm_sets:
+        beats = Scoring.detected  # they have no reference beats
     trial = Trial(
         records,
         [name for names in without or () for name in names.split(",") if name],

@@ -8,10 +8,25 @@ from ...train.beats.evaluation import Evaluation
 from ...train.examples.reference import CLASSES, F, O
 from ...train.results import Fold
 from ...train.rhythm.evaluation import RhythmScore
+from ...train.scoring.label_counts import LABELS, LabelCounts
 from ...train.scoring.scores import ACCURACY, Measure, count_ratios
 from .console import out, print_table
 
 MEASURE_HEADINGS = {"sensitivity": "Se", "predictivity": "+P", "f1": "F1"}
+
+_SHARES = {"percent_of_beats": "% of beats"}
+_OF_MINUTES = _SHARES | {"per_minute": "Beats a minute"}
+_OF_STRIPS = _SHARES | {
+    "per_record": "Beats in a strip",
+    "percent_of_records": "% of strips with any",
+}
+_RHYTHM_ROWS = {
+    "normal": ("Hand-held strips in normal rhythm", _OF_STRIPS),
+    "AF": ("Hand-held strips in atrial fibrillation", _OF_STRIPS),
+    "VT": ("Ventricular tachycardia", _OF_MINUTES),
+    "VF": ("Ventricular flutter and fibrillation", _OF_MINUTES),
+    "sinus": ("The same patients in sinus rhythm", _OF_MINUTES),
+}
 
 
 def percent(value: float | None) -> str:
@@ -29,6 +44,18 @@ def print_rhythm_score(score: RhythmScore) -> None:
         score.title, [f"Reference {score.kind}", *labelled, *MEASURE_HEADINGS.values()], rows
     )
     out.print(f"Challenge score (mean F1 of N, A and O): {score.challenge_score:.3f}")
+
+
+def print_label_counts(score: LabelCounts) -> None:
+    for rhythm, counts in zip(score.rhythms, score.confusion, strict=True):
+        title, measures = _RHYTHM_ROWS[rhythm]
+        size = f"{len(score.parts_in(rhythm)):,} records, {score.minutes_in(rhythm):,.0f} min"
+        rows = [
+            [row, *map(percent, score.measure(rhythm, name).values())]
+            for name, row in measures.items()
+        ]
+        print_table(title, [size, *LABELS], [["Beats", *counts], *rows])
+    out.print(f"{score.title}, started cold on each record.")
 
 
 def print_selected_features(folds: Sequence[Fold]) -> None:

@@ -7,7 +7,12 @@ from typing import Any
 from ...train.beats.evaluation import Evaluation
 from ...train.results import Fold, Score, SizedModel
 from .console import out
-from .scores import print_evaluation, print_rhythm_score, print_selected_features
+from .scores import (
+    print_evaluation,
+    print_label_counts,
+    print_rhythm_score,
+    print_selected_features,
+)
 from .training import print_beats_training, print_rhythm_training
 
 
@@ -38,3 +43,4 @@ VIEWS = {
     "beats": TaskView(print_beats_training, print_evaluation, print_selected_features, _beats_page),
     "rhythm": TaskView(print_rhythm_training, print_rhythm_score),
 }
+LABEL_COUNTS_VIEW = TaskView(print_beats_training, print_label_counts)
