@@ -17,7 +17,8 @@ export BEATFOREST_DATA := $(CURDIR)/../shared/data
 endif
 endif
 
-.PHONY: help demo test lint format bench fuzz soak check-recipes check-hil check-wheel lock clean
+.PHONY: help demo test lint format bench fuzz soak lock clean
+.PHONY: check-recipes check-hil check-windows check-wheel
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -63,6 +64,10 @@ check-recipes: $(VENV)/.runtime ## Check that the recipes give the shipped model
 check-hil: $(VENV)/.runtime ## Compare the micro:bit's image with the host on DS2, if it is here
 	@$(SYSTEM_PACKAGES) demo
 	$(BEATFOREST) hil --board microbit --emulator --records $(if $(BEATFOREST_DATA),ds2,synthetic)
+
+check-windows: $(VENV)/.runtime ## Build the native port for Windows and compare it under Wine
+	@$(SYSTEM_PACKAGES) windows
+	sh scripts/check-windows.sh $(BEATFOREST) synthetic $(if $(BEATFOREST_DATA),208)
 
 check-wheel: $(VENV)/.development ## Build the wheel and use it away from the checkout
 	@$(SYSTEM_PACKAGES) demo lint

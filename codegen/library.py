@@ -1,7 +1,6 @@
 """The text of each file in an exported library."""
 
 from importlib.metadata import version
-from pathlib import Path
 
 from ..firmware import CORE_DIR, PROJECT_DIR
 from ..host.errors import BeatforestError
@@ -18,13 +17,22 @@ PACKAGE_FILES = (
     "CMakeLists.txt",
     "library.json",
     "library.properties",
+    "idf_component.yml",
+    "zephyr/module.yml",
+    "zephyr/Kconfig",
+    "zephyr/CMakeLists.txt",
     "examples/LabelBeats/LabelBeats.ino",
+    "examples/Ad8232Monitor/Ad8232Monitor.ino",
+    "examples/DigitalFrontEnd/DigitalFrontEnd.ino",
+    "examples/BluetoothHeartRate/BluetoothHeartRate.ino",
 )
 
 # What every library takes from firmware/core. Features and back ends declare the rest.
 BASE_FILES = (
     "beatforest.c",
     "beatforest.h",
+    "bf_bluetooth.c",
+    "bf_bluetooth.h",
     "bf_detector.c",
     "bf_detector.h",
     "bf_history.h",
@@ -35,6 +43,8 @@ BASE_FILES = (
     "bf_program_memory.h",
     "bf_resampler.c",
     "bf_resampler.h",
+    "bf_scaler.c",
+    "bf_scaler.h",
     "bf_signal_check.c",
     "bf_signal_check.h",
     "bf_state.h",
@@ -92,7 +102,7 @@ def library_files(
         "version": version("beatforest"),
         "sources": sorted(name for name in sources if name.endswith(".c")),
     }
-    files = {path: render(f"library/{Path(path).name}", **values) for path in PACKAGE_FILES}
+    files = {path: render(f"library/{path}", **values) for path in PACKAGE_FILES}
     return files | {f"src/{name}": text for name, text in sources.items()}
 
 

@@ -31,6 +31,9 @@ test                       weka                     weka
 test                       chromium                 chromium
 test,fuzz                  clang                    clang
 test,fuzz                  libclang-rt-dev          -
+windows                    gcc-mingw-w64-x86-64-win32  x86_64-w64-mingw32-gcc
+windows                    wine                     wine
+windows                    wine64                   -
 lint                       clang-format             clang-format
 lint                       git                      git
 make                       make                     make

@@ -1,8 +1,10 @@
 /* Compiles without a warning only while each public name keeps its type or its value. */
 #include "beatforest.h"
 #include "beatforest_rhythm.h"
+#include "bf_bluetooth.h"
 #include "bf_hil.h"
 #include "bf_resampler.h"
+#include "bf_scaler.h"
 
 void (*init)(bf_state *) = bf_init;
 bool (*push)(bf_state *, int16_t, bf_beat *) = bf_push;
@@ -26,6 +28,13 @@ char *rhythm_label = &rhythm.label;
 uint8_t *rhythm_confidence = &rhythm.confidence;
 int16_t (*rhythm_features)[BF_RHYTHM_FEATURE_COUNT] = &rhythm.features;
 uint16_t (*rhythm_votes)[BF_CLASS_COUNT] = &rhythm.votes;
+
+bool (*scaler_init)(bf_scaler *, uint32_t) = bf_scaler_init;
+int16_t (*scaler_push)(bf_scaler *, int32_t) = bf_scaler_push;
+
+void (*bluetooth_init)(bf_bluetooth *) = bf_bluetooth_init;
+void (*add_interval)(bf_bluetooth *, uint16_t) = bf_bluetooth_add_interval;
+uint8_t (*measurement)(bf_bluetooth *, uint16_t, bool, uint8_t *) = bf_bluetooth_measurement;
 
 bool (*resampler_init)(bf_resampler *, uint16_t) = bf_resampler_init;
 uint8_t (*resampler_push)(bf_resampler *, int16_t, int16_t *) = bf_resampler_push;

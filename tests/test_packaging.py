@@ -15,6 +15,7 @@ SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 EXTRAS = SETTINGS["project"]["optional-dependencies"]
 OPTIONAL = [*EXTRAS["dask"], *EXTRAS["formats"], *EXTRAS["studies"]]
 RUNTIME = [*SETTINGS["project"]["dependencies"], *OPTIONAL]
+LOCKED_SYSTEM = {"sys_platform": "linux", "platform_machine": "x86_64"}
 LOCK_LINES = (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()[1:]
 DISTRIBUTION_OF = {
     "distributed": "dask",  # its extra
@@ -65,4 +66,12 @@ def test_the_lock_file_holds_names_and_versions_only():
 def test_the_lock_file_pins_every_dependency_within_its_bounds():
     pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in LOCK_LINES)}
     for requirement in map(Requirement, [*RUNTIME, *EXTRAS["dev"]]):
-        assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
+        if not requirement.marker or requirement.marker.evaluate(LOCKED_SYSTEM):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
+
+
+def test_macos_on_arm_is_asked_for_nothing_that_has_no_wheel_there():
+    system = {"sys_platform": "darwin", "platform_machine": "arm64"}
+    requirements = map(Requirement, [*RUNTIME, *EXTRAS["dev"]])
+    names = {each.name for each in requirements if not each.marker or each.marker.evaluate(system)}
+    assert "xgboost" in names and not names & {"xgboost-cpu", "atheris"}

@@ -33,6 +33,8 @@ CALLS = {
     "host:read_recording": lambda path, *, fs=None, lead=None: ...,
     "host:save_model": lambda model, path: ...,
     "host.simulator:simulate": lambda duration_s, seed=0, *, heart_rate_bpm=72: ...,
+    "host.pipeline.scaler:Scaler": lambda counts_per_mv: ...,
+    "host.pipeline.scaler:Scaler.push": lambda self, samples: ...,
     "host.pipeline.resampler:Resampler": lambda rate_hz: ...,
     "host.pipeline.resampler:Resampler.push": lambda self, samples: ...,
     "host.pipeline.resampler:Resampler.gap": lambda self, missing_samples: ...,

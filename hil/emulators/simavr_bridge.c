@@ -36,8 +36,7 @@
 #define IDLE_AFTER_CYCLES (2U * CYCLES_PER_MS)
 #define MAX_LAG_MS 50
 #define TRACE_CYCLE_BITS 12
-#define NEW_HOST_CYCLES (500U * CYCLES_PER_MS) /* of silence, after which a byte is a new host's   \
-                                                */
+#define NEW_HOST_CYCLES (500U * CYCLES_PER_MS) /* the silence before a new host's first byte */
 #define BOOT_CYCLES (100U * CYCLES_PER_MS)     /* as long as avrdude waits after a reset */
 
 static avr_t *avr;

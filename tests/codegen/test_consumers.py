@@ -23,14 +23,50 @@ COMPILERS = {
     "avr-gcc": ("avr-gcc", "-std=c99", "-mmcu=atmega328p"),
     "g++": ("g++", "-xc++", "-std=c++11"),
 }
-ARDUINO_HARDWARE = Path("/usr/share/arduino/hardware")
 
-CMAKE_PROJECT = """\
-cmake_minimum_required(VERSION 3.13)
-project(app C)
+CMAKE_START = "cmake_minimum_required(VERSION 3.13)\nproject(app C)\n"
+CMAKE_PROGRAM = "add_executable(app main.c)\ntarget_link_libraries(app PRIVATE beatforest)\n"
+# Neither SDK is at hand, so these stand in for the few commands of theirs that the library calls.
+CMAKE_HEADS = {
+    "plain": "add_subdirectory(beatforest)\n",
+    "within an ESP-IDF component": """
+set(ESP_PLATFORM 1)
+set(COMPONENT_DIR ${CMAKE_SOURCE_DIR})
 add_subdirectory(beatforest)
-add_executable(app main.c)
-target_link_libraries(app PRIVATE beatforest)
+""",
+    "ESP-IDF": """
+set(ESP_PLATFORM 1)
+set(COMPONENT_DIR ${CMAKE_SOURCE_DIR}/beatforest)
+function(idf_component_register)
+    cmake_parse_arguments(ARG "" "" "SRCS;INCLUDE_DIRS" ${ARGN})
+    add_library(component STATIC ${ARG_SRCS})
+    target_include_directories(component PUBLIC ${ARG_INCLUDE_DIRS})
+endfunction()
+add_subdirectory(beatforest)
+add_library(beatforest ALIAS component)
+""",
+    "Zephyr": """
+set(CONFIG_BEATFOREST y)
+macro(zephyr_library_named name)
+    add_library(${name} STATIC "")
+    target_include_directories(${name} PUBLIC ${zephyr_includes})
+endmacro()
+macro(zephyr_include_directories folder)
+    set(zephyr_includes ${folder})
+endmacro()
+function(zephyr_library_sources)
+    target_sources(beatforest PRIVATE ${ARGN})
+endfunction()
+add_subdirectory(beatforest/zephyr)
+""",
+}
+ESP_IDF_FIRST_PASS = """
+set(ESP_PLATFORM 1)
+set(COMPONENT_DIR ${CMAKE_CURRENT_LIST_DIR}/beatforest)
+macro(idf_component_register)
+    message("${ARGN}")
+endmacro()
+include(${COMPONENT_DIR}/CMakeLists.txt)
 """
 PLATFORMIO_PROJECT = """\
 [platformio]
@@ -81,14 +117,6 @@ def test_plain_cc(project, backend):
     assert_labels_like_the_host(project / "a.out")
 
 
-def test_cmake(project):
-    start_project(project)
-    (project / "CMakeLists.txt").write_text(CMAKE_PROJECT)
-    run("cmake", "-B", "build", cwd=project)
-    run("cmake", "--build", "build", cwd=project)
-    assert_labels_like_the_host(project / "build/app")
-
-
 def test_a_cpp_program_that_includes_the_header_twice(project):
     run("cc", "-c", *start_project(project, main="main.cpp"), cwd=project)
     flags = ("-I", "beatforest/src", "-include", "beatforest.h", *WARNINGS)
@@ -106,20 +134,38 @@ def test_platformio_finds_the_library_in_lib(project):
     assert_labels_like_the_host(project / ".pio/build/native/program")
 
 
-def test_the_example_sketch_builds_for_an_uno_without_warnings(tmp_path):
-    library = export_library(load_model(), tmp_path / "libraries/beatforest")
-    (tmp_path / "build").mkdir()
-    output = run(
-        "arduino-builder",
-        *("-hardware", ARDUINO_HARDWARE, "-hardware", "/usr/share/arduino-builder"),
-        *("-tools", "/usr/bin", "-libraries", library.parent, "-fqbn", "arduino:avr:uno"),
-        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),  # for Debian's core
-        *("-warnings", "all", "-build-path", tmp_path / "build"),
-        library / "examples/LabelBeats/LabelBeats.ino",
-        cwd=tmp_path,
+@pytest.mark.parametrize("head", CMAKE_HEADS)
+def test_cmake(project, head):
+    start_project(project)
+    (project / "CMakeLists.txt").write_text(CMAKE_START + CMAKE_HEADS[head] + CMAKE_PROGRAM)
+    run("cmake", "-B", "build", cwd=project)
+    run("cmake", "--build", "build", cwd=project)
+    assert_labels_like_the_host(project / "build/app")
+
+
+def test_esp_idf_can_read_the_component_as_a_script(project):
+    start_project(project)
+    (project / "early.cmake").write_text(ESP_IDF_FIRST_PASS)
+    assert "src/beatforest.c" in run("cmake", "-P", "early.cmake", cwd=project)
+
+
+def test_the_library_meets_the_arduino_library_managers_rules(tmp_path):
+    """Those of arduino-lint that can be told without the network."""
+    library = export_library(load_model(), tmp_path)
+    lines = (library / "library.properties").read_text(encoding="ascii").splitlines()
+    fields = dict(line.split("=", 1) for line in lines)
+    required = "name version author maintainer sentence paragraph category url architectures"
+    assert all(fields[name] for name in required.split())
+    assert re.fullmatch(r"(?!arduino)\w[\w.-]{,15}", fields["name"], re.IGNORECASE)
+    assert re.fullmatch(r"\d+\.\d+\.\d+", fields["version"])
+    assert re.fullmatch(r"https://\S+", fields["url"])
+    assert not fields["paragraph"].startswith(fields["sentence"])
+    assert fields["includes"] == f"{fields['name']}.h"
+    assert (library / "src" / fields["includes"]).is_file()
+    sketches = [path.relative_to(library).parts for path in library.rglob("*.ino")]
+    assert sketches and all(
+        parts == ("examples", parts[1], f"{parts[1]}.ino") for parts in sketches
     )
-    assert not re.search(r"(libraries/beatforest|LabelBeats)\S* warning|WARNING", output), output
-    assert " trees\n" in run("avr-nm", "build/LabelBeats.ino.elf", cwd=tmp_path)
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang", "avr-gcc"])

@@ -17,6 +17,7 @@ from beatforest.hil.live.feeds import sample_live
 from beatforest.host import load_model
 from beatforest.host.errors import BeatforestError
 from beatforest.host.pipeline.resampler import Resampler
+from beatforest.host.pipeline.scaler import Scaler
 
 UNO = BOARDS["uno"]
 SAMPLE = np.dtype([("value", "<i2"), ("lead_off", "?"), ("lost_before", "u1")])
@@ -86,6 +87,19 @@ def test_the_resampler_is_exact_where_int_has_16_bits(probe, rate_hz):
             port.write(sample.tobytes())
             outputs += port.read(2 * port.read(1)[0])
     assert np.frombuffer(outputs, "<i2").tolist() == Resampler(rate_hz).push(noise).tolist()
+
+
+@pytest.mark.parametrize("counts_per_mv", [65_535, 167_772])
+def test_the_scaler_is_exact_where_int_has_16_bits(probe, counts_per_mv):
+    steps_mv = np.random.default_rng(0).uniform(-12, 22, 300) * np.repeat([1, -1], 150)
+    samples = (np.cumsum(steps_mv) * counts_per_mv - 2**26).astype("<i4")
+    outputs = b""
+    with probe() as port:
+        port.write(b"w" + counts_per_mv.to_bytes(4, "little"))
+        for sample in samples:
+            port.write(sample.tobytes())
+            outputs += port.read(2)
+    assert np.frombuffer(outputs, "<i2").tolist() == Scaler(counts_per_mv).push(samples).tolist()
 
 
 def test_qemu_delivers_bytes_that_came_before_the_receiver_started(tmp_path):

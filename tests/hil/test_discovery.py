@@ -1,5 +1,6 @@
 """Choosing among boards on USB. The list of ports is made up, and no upload tool is run."""
 
+import os
 import threading
 import time
 
@@ -189,6 +190,7 @@ def test_the_named_ports_own_drive_is_used_and_its_complaint_is_reported(desk):
     assert not (other / "firmware.hex").exists()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no permissions on ports")
 def test_doctor_names_each_port_and_what_is_wrong_with_it(desk, tmp_path):
     uno, v2, clone, closed = (desk.plug_in(*usb) for usb in (UNO, MICROBIT_V2, UNKNOWN, UNO))
     (tmp_path / "tty3").unlink()  # the one way to deny access that also holds for root

@@ -4,6 +4,7 @@
 
 #include "app.h"
 #include "bf_resampler.h"
+#include "bf_scaler.h"
 #include "port.h"
 
 static void send(uint8_t byte)
@@ -39,6 +40,24 @@ static void resample(void)
         const uint8_t count = bf_resampler_push(&resampler, (int16_t)await_word(), outputs);
         send(count);
         port_serial_write((const uint8_t *)outputs, count * sizeof outputs[0]);
+    }
+}
+
+static uint32_t await_long(void)
+{
+    const uint16_t low = await_word();
+
+    return (uint32_t)await_word() << 16 | low;
+}
+
+/* A scale, then 300 samples, each answered with its output. */
+static void scale(void)
+{
+    bf_scaler scaler;
+
+    bf_scaler_init(&scaler, await_long());
+    for (unsigned i = 0; i < 300; i++) {
+        send_word((uint16_t)bf_scaler_push(&scaler, (int32_t)await_long()));
     }
 }
 
@@ -103,6 +122,8 @@ static void obey(uint8_t command)
         send_word(port_stack_peak_bytes());
     } else if (command == 'r') {
         resample();
+    } else if (command == 'w') { /* wide samples */
+        scale();
     } else {
         send(command);
     }
