@@ -1,5 +1,6 @@
 """From a table's columns to signals on an even time grid."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -148,7 +149,9 @@ def _lead_off_rows(off: Sequence[Column], on: Sequence[Column]) -> Mask | None:
 def _joined_packets(signals: list[Column]) -> tuple[list[Column], int]:
     """One signal, if each row holds several of its samples and the next row carries on."""
     judged = [floats(column.values, 0, _JUDGED_ROWS) for column in signals]
-    if not judged or not are_packets(np.column_stack(judged)):
+    # A filter's output lags half a sample or so, and then only the names tell it from a packet.
+    stems = {re.sub(r"[\W\d_]", "", column.name) for column in signals} - {"column"}
+    if not judged or len(stems) > 1 or not are_packets(np.column_stack(judged)):
         return signals, 1
     values = PackedValues(
         np.column_stack([chunk for _, chunk in row]).ravel()

@@ -1,8 +1,8 @@
 """Tables in which other sensors' rows lie among the ECG's.
 
-A column of words or codes may tell them apart, or the ECG's cell is empty in them. Such a column
-may as well label true samples, so unless a word names the ECG, the rows must prove to be foreign:
-they take none of the ECG's time, or it carries on across them as if they were not there.
+A column of words or codes may tell them apart, or an empty cell, or their stamps. A column may as
+well label true samples, so unless a word names the ECG, the rows must prove to be foreign: they
+take none of the ECG's time, or it carries on across them as if they were not there.
 """
 
 from collections.abc import Mapping, Sequence
@@ -67,6 +67,9 @@ def _own_rows(columns: Sequence[Column]) -> tuple[Mask, Column | None, str] | No
             return found[0], mark, found[1]
     if (own := _filled_rows(ecg, others, times)) is not None:
         return own, None, f"with a value in {ecg.name}"
+    for clock in (column for column, role in roles if role is Role.TIME):
+        if (own := _punctual_rows(ecg, clock)) is not None:
+            return own, None, f"that keep step in {clock.name}"
     return None
 
 
@@ -106,6 +109,25 @@ def _filled_rows(ecg: Column, others: Sequence[Column], times: list[Floats]) -> 
         return None
     taken = np.any([where(rival.values, np.isfinite) for rival in rivals], axis=0)
     return ~(taken & where(ecg.values, np.isnan)) if taken.any() else None
+
+
+def _punctual_rows(ecg: Column, clock: Column) -> Mask | None:
+    """Where nothing marks the other rows, but they are squeezed in and hold strange values."""
+    is_own = ~_squeezed_in(_judged(clock), _judged(ecg))
+    before, after = _interruptions(is_own)
+    if len(before) < _MIN_INTERRUPTIONS or not _carries_on(_judged(ecg), is_own, before, after):
+        return None
+    rows = len(ecg.values)
+    return ~_squeezed_in(floats(clock.values, 0, rows), floats(ecg.values, 0, rows))
+
+
+def _squeezed_in(stamps: Floats, ecg: Floats) -> Mask:
+    """The rows whose two neighbours are just one step apart."""
+    step = np.median(np.nan_to_num(np.diff(stamps[:_JUDGED_ROWS])))
+    fits = np.abs(stamps[2:] - stamps[:-2] - step) < np.abs(step) / 10
+    # Of two rows with one stamp, either fits. The stranger is the one whose neighbours agree.
+    leap = np.pad(np.where(fits, np.abs(ecg[2:] - ecg[:-2]), np.inf), 2, constant_values=np.inf)
+    return np.asarray((leap[1:-1] < leap[:-2]) & (leap[1:-1] <= leap[2:]))
 
 
 def _interruptions(is_own: Mask) -> tuple[Ints, Ints]:

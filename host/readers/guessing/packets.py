@@ -24,6 +24,7 @@ def _carry_on(rows: Floats, power: float) -> bool:
     within = float(np.mean([distance(left, right) for left, right in pairwise(rows.T)]))
     onwards = distance(rows[:-1, -1], rows[1:, 0])
     down = [distance(column[:-1], column[1:]) for column in rows.T]
-    usual = float(np.median(down))
-    is_alike = _ALIKE * usual < min(down) and _ALIKE * max(down) < usual
+    usual = float(np.quantile(down, 0.25, method="lower"))
+    # A signal beside its filtered copy is close within a row, but no closer onwards than down.
+    is_alike = _ALIKE * max(down) < min(down) and 2 * _ALIKE * onwards < within
     return bool(is_alike and max(within, onwards) < _CLOSER * usual)

@@ -30,7 +30,9 @@ class Tag:
 
     def _is_foreign(self, line: str) -> bool:
         word = cell_of(line, self.column)
-        return word != self.ecg and kind_of(word) is Kind.TEXT and _has_number(line)
+        if word == self.ecg or _letters(word) == _letters(self.ecg):
+            return False
+        return kind_of(word) is Kind.TEXT and _has_number(line)
 
 
 def detect_tag(lines: Sequence[str]) -> Tag | None:
@@ -54,6 +56,10 @@ def columns_of_words(rows: Sequence[str], kinds: Sequence[Kind]) -> list[int]:
 def cell_of(line: str, column: int) -> str:
     cells = line.split("\t", column + 1)
     return cells[column].strip() if column < len(cells) else ""
+
+
+def _letters(word: str) -> str:
+    return "".join(filter(str.isalnum, word.casefold()))
 
 
 def _has_number(line: str) -> bool:

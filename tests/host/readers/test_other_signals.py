@@ -118,6 +118,12 @@ MIXED = {
     "only the other sensor is marked": ("t,x,k", among("{t},{v},", "{late},0,hr")),
     "numbers as marks": ("t,type,x", among("{t},7,{v}", "{late},2,0")),
     "numbers as marks and no times": ("fs=250\nid,x", among("0,{v}", "1,72")),
+    "no mark": ("t,x", among("{t},{v}", "{second},72")),
+    "no mark and the ECG's own stamp": ("t,x", among("{t},{v}", "{t},72")),
+    "a mark in another case": (
+        "t,k,x",
+        lambda i, t, v: f"{t},{'ECG' if i else 'ecg.'},{v}\n0,hr,7",
+    ),
     "a column for each sensor": ("t,ecg,hr", among("{t},{v},", "{late},,72")),
     "a column for each and no times": ("fs=250\necg,acc", among("{v},", ",9.8", 10, 2)),
     "a faster sensor": ("t,ecg,acc", among("{t},{v},1", "{late},,2", 1)),
@@ -156,6 +162,11 @@ def test_a_column_that_labels_true_samples_takes_none_away(head, marks, table, t
     recording = read_recording(table(f"{head}\n", row))
     truth.check(recording, 250)
     assert recording.warnings == ()
+
+
+def test_stamps_that_repeat_by_rounding_take_no_row_away(table, truth):
+    recording = read_recording(table("ms,x\n", lambda i, t, v: f"{int(t * 1e3)},{v:.4f}", 1024))
+    assert (recording.sample_count, recording.warnings) == (12 * 1024, ())
 
 
 def test_scattered_empty_cells_that_take_time_stay_gaps(table, truth):

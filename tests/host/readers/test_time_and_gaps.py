@@ -323,6 +323,19 @@ def test_a_short_noisy_table_of_packets_is_one_signal(count, truth, tmp_path):
     assert (recording.rate_hz, recording.sample_count) == (125, 16 * count)
 
 
+def test_a_signal_beside_its_filtered_copies_is_no_packet(truth, tmp_path):
+    times_s, signal = truth.sampled(125)
+    noisy = signal + np.random.default_rng(0).normal(0, 0.02, len(signal))
+    smooth = np.convolve(noisy, [0.25, 0.5, 0.25], "same")
+    np.savetxt(tmp_path / "a.csv", np.column_stack([times_s, noisy, noisy * 0.98, smooth]), "%.4f")
+    assert read_recording(tmp_path / "a.csv").rate_hz == 125
+
+
+def test_columns_with_different_names_are_no_packet(table, truth):
+    path = table("t,filtered,raw\n", lambda i, t, v: f"{t:.3f},{truth.at(t - 0.002):.4f},{v:.4f}")
+    truth.check(read_recording(path, lead="raw"), 250)
+
+
 def test_a_list_of_channels_in_each_record_is_no_packet(truth, tmp_path):
     times_s, signal = truth.sampled(250)
     records = [{"t": t, "ch": [np.sin(t), v, 0]} for t, v in zip(times_s, signal, strict=True)]
