@@ -17,6 +17,9 @@ from ..spacing import NO_BREAKS, Breaks, breaks_at
 _CLOCK_PERIODS_S = (3600, 43200, 86400)
 _LEVEL_TICKS = 16  # lateness is judged over this many ticks
 _MIN_TICKS = 3
+_MIN_PACKETS = 8
+_MIN_PACKET_ROWS = 4
+_MIN_STRIP_ROWS = 256
 _OVERLAP_ROWS = 1 << 14
 _TICKS_A_CHUNK = 1 << 16
 
@@ -64,6 +67,7 @@ def _ticks_and_breaks(
             thinning = (own_stop - own_start) // _TICKS_A_CHUNK + 1
             rows, breaks = np.arange(own_start, own_stop, thinning), NO_BREAKS
         else:
+            times = times if is_count else _with_packets_stamped_once(times)
             times = _without_strays(_unwrapped(_without_strays(times), is_time_of_day, first))
             rows = _tick_rows(times)
             breaks = _find_breaks(rows, times[rows] - times[0], is_count)
@@ -89,6 +93,40 @@ def _even_clock(stamps: Values) -> Clock | None:
             return None
     error = 2 * worst / (step * len(stamps))
     return Clock(step, error, NO_BREAKS, np.zeros(0, np.int64), np.zeros(0))
+
+
+def _with_packets_stamped_once(stamps: Floats) -> Floats:
+    """A logger may stamp a packet as it arrives, and count off its samples at the nominal rate.
+
+    Each packet is then early or late as a whole, and only one of its stamps was measured.
+    """
+    steps = np.diff(stamps)
+    step = float(np.median(steps))
+    if not 0 < step < np.inf:
+        return stamps
+    slack = max(
+        step / 50, 1.5 * float(np.quantile(np.abs(steps - step), 0.75)), 1.01 * _digit(steps)
+    )
+    seams = np.flatnonzero(np.abs(steps - step) > slack)
+    if len(seams) < _MIN_PACKETS or np.quantile(np.diff(seams), 0.25) < _MIN_PACKET_ROWS:
+        return stamps
+    shifts = steps[seams] - step
+    if not 0.2 < np.mean(shifts < 0) < 0.8:  # losses only come late, and overflows only early
+        return stamps
+    if -np.median(shifts[shifts < 0]) > 0.75 * step * np.median(np.diff(seams)):
+        return stamps
+    firsts = np.concatenate(([0], seams + 1))
+    return np.repeat(stamps[firsts], np.diff(firsts, append=len(stamps)))
+
+
+def _digit(steps: Floats) -> float:
+    """What the stamps' last digit is worth, if that is over a tenth of a step; else 0."""
+    usual = float(np.median(steps))
+    if not 0 < usual < np.inf:
+        return 0.0
+    digit = float(10 ** np.floor(np.log10(1.01 * usual)))
+    digits = steps[:_TICKS_A_CHUNK] / digit
+    return digit if np.quantile(np.abs(digits - np.rint(digits)), 0.999) < 0.01 else 0.0
 
 
 def _without_strays(stamps: Floats) -> Floats:
@@ -138,6 +176,11 @@ def _period(stamps: Floats, steps: Floats, is_time_of_day: bool) -> float:
 def _tick_rows(stamps: Floats) -> Ints:
     lag = min(len(stamps) // 8 + 1, 4096)
     rough_step = np.median(stamps[lag::lag] - stamps[:-lag:lag]) / lag
+    # Strips between long pauses keep exact time, as the rows of a burst do not.
+    short = np.diff(stamps[::_MIN_STRIP_ROWS]) / _MIN_STRIP_ROWS
+    if len(short) > _MIN_TICKS and (usual := np.median(short)) > 0:
+        is_exact = np.mean(np.abs(short - usual) < usual / 200) > 0.6
+        rough_step = usual if is_exact else rough_step
     advances = np.diff(np.maximum.accumulate(stamps), prepend=-np.inf)
     return np.flatnonzero(advances > 0.3 * rough_step)
 
@@ -176,13 +219,11 @@ def _rounding(elapsed: Floats) -> float:
     A step of 1.024 ms reads 1, 1, 1 and now and then 2. Lost samples read the same, but they do
     not come at regular intervals. Arduino's millis() is itself off by up to one more digit.
     """
-    usual = float(np.median(elapsed))
-    if not 0 < usual < np.inf:
+    if not (digit := _digit(elapsed)):
         return 0.0
-    digit = 10 ** np.floor(np.log10(1.01 * usual))
-    digits = elapsed[:_TICKS_A_CHUNK] / digit
-    between = np.diff(np.flatnonzero(np.abs(digits - usual / digit - 1) < 0.01))
-    if len(between) < _MIN_TICKS or np.median(np.abs(digits - np.rint(digits))) > 0.01:
+    is_skip = np.abs(elapsed - np.median(elapsed) - digit) < digit / 100
+    between = np.diff(np.flatnonzero(is_skip))
+    if len(between) < _MIN_TICKS:
         return 0.0
     is_regular = np.quantile(between, 0.95) <= 2 * between.mean()  # 3 times, if left to chance
     return float(2.1 * digit) if is_regular else 0.0

@@ -59,12 +59,19 @@ def late(seed):
     return lambda i, t: (i // 16 + 1) * 16 / 250 + delays_s[i // 16]
 
 
+def back_dated(longest_delay_s):
+    delays_s = np.random.default_rng(2).uniform(0, longest_delay_s, 10_000)
+    return lambda i, t: t + delays_s[i // 50]
+
+
 COARSE = {
     "hundredths": lambda i, t: round(t, 2),
     "tenths": lambda i, t: int(t * 10 + 1e-9) / 10,
     "whole seconds": lambda i, t: int(t + 0.4),
     "packets": lambda i, t: i // 50 / 5,
     "late packets": late(1),
+    "back-dated packets": back_dated(0.03),
+    "packets back-dated a little": back_dated(0.006),
     "polled": lambda i, t: np.ceil(t / 0.033) * 0.033,
     "jittery": lambda i, t: t + 0.003 * np.sin(i * i),
     "stalled": lambda i, t: 3.5 if 3 < t < 3.5 else t,
@@ -96,6 +103,11 @@ def test_stamps_fitted_in_chunks_give_the_same_gaps(kind, table, truth, monkeypa
         return None if 2 <= t < 3 or 7.1 <= t < 7.5 else f"{STAMPS[kind][1](t)};{v:.4f}"
 
     truth.check(read_recording(table("time;ecg\n", row)), 250, gaps=[(2, 3), (7.1, 7.5)])
+
+
+def test_strips_between_longer_pauses_are_no_bursts(table):
+    recording = read_recording(table("t,ecg\n", lambda i, t, v: f"{t + i // 900 * 60:.3f},{v}"))
+    assert (recording.rate_hz, len(recording.gaps), recording.duration_s) == (250, 3, 192)
 
 
 def test_only_the_first_row_of_each_packet_is_stamped(table, truth):
@@ -334,6 +346,17 @@ def test_a_signal_beside_its_filtered_copies_is_no_packet(truth, tmp_path):
 def test_columns_with_different_names_are_no_packet(table, truth):
     path = table("t,filtered,raw\n", lambda i, t, v: f"{t:.3f},{truth.at(t - 0.002):.4f},{v:.4f}")
     truth.check(read_recording(path, lead="raw"), 250)
+
+
+def test_numbered_leads_are_no_packets(truth, tmp_path):
+    signal = truth.sampled(125)[1]
+    names = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3"]
+    leads = [
+        {"id": i, "name": name, "samples": (signal if name == "II" else -i * signal).tolist()}
+        for i, name in enumerate(names, 1)
+    ]
+    (tmp_path / "a.json").write_text(json.dumps({"fs": 125, "leads": leads}))
+    truth.check(read_recording(tmp_path / "a.json"), 125)
 
 
 def test_a_list_of_channels_in_each_record_is_no_packet(truth, tmp_path):

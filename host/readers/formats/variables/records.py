@@ -9,7 +9,7 @@ import numpy as np
 
 from ....recording import Floats
 from ...guessing.packets import are_packets
-from ...guessing.roles import Role, role_of
+from ...guessing.roles import Role, is_named_time, role_of
 from ...limits import check_nesting, check_value_count
 from ...packing import floats
 from ...problems import library_parsing
@@ -54,8 +54,10 @@ def table_of_packets(name: str, lists: Sequence[Any], beside: Sequence[Column]) 
     if len(packets) < _MIN_PACKETS:
         return None
     check_value_count(int(sizes.sum()) * (1 + len(beside)))
-    is_grid = np.ptp(sizes) == 0 and len(sizes) > sizes[0]
-    if is_grid and not are_packets(np.array(packets[:_JUDGED_PACKETS])):
+    is_ragged = bool(np.ptp(sizes))
+    carries_on = not is_ragged and are_packets(np.array(packets[:_JUDGED_PACKETS]))
+    is_grid = not is_ragged and len(sizes) > sizes[0]
+    if is_grid and not carries_on:
         return None  # a sample of each of several channels
     facts = [
         replace(column, values=np.repeat(values, sizes))
@@ -63,7 +65,9 @@ def table_of_packets(name: str, lists: Sequence[Any], beside: Sequence[Column]) 
         if np.isfinite(values := floats(column.values, 0, len(lists))[rows]).mean() > 0.5
     ]
     roles = [None if column.marks else role_of(column) for column in facts]
-    if not (is_grid or Role.TIME in roles or Role.COUNTER in roles):
+    is_timed = any(r is Role.TIME and is_named_time(c) for c, r in zip(facts, roles, strict=True))
+    is_counted = Role.COUNTER in roles and (is_ragged or carries_on)  # leads are numbered too
+    if not (is_grid or is_timed or is_counted):
         return None
     facts = [column for column, role in zip(facts, roles, strict=True) if role is not Role.SIGNAL]
     return Table((*facts, Column(name, np.concatenate(packets))))
