@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .beats import Beats
 from .model import Model, load_model
@@ -13,13 +14,17 @@ from .pipeline.warm_up import warm_up_runs
 from .progress import Progress, silent
 from .recording import Floats, Recording
 from .signal.device_signal import device_rate_hz, device_runs
-from .signal.waveform import Waveform, measure_waveform
+from .signal.pacing import unpaced
+from .signal.racing import racing_peaks
+from .signal.waveform import Waveform
 from .stream import Beat, Stream
 
 # A rate that a person gave, or that was worked out, is doubted sooner than one from a header.
 _USUAL_BPM = (45, 120)
 _POSSIBLE_BPM = (30, 190)
 _MIN_INTERVALS = 3
+_MIN_SHARE_FOLLOWED = 0.9  # of a racing heart's beats
+_RACE_MARGIN_SAMPLES = SAMPLE_RATE_HZ // 2
 
 
 def classify(
@@ -37,14 +42,23 @@ def classify(
     stream = Stream(load_model() if model is None else model)
     origin = 0 if as_device else _warm_up(stream, recording)
     found = [np.zeros((0, 4), np.int64)]
-    for beats in _run(stream, recording, progress):
+    races: list[Ints] = []
+    for beats, racing in _run(stream, recording, progress):
+        races += racing
         rows = [(b.sample - origin, ord(b.label), b.confidence, b.rr_samples) for b in beats]
         found.append(np.array(rows, np.int64).reshape(-1, 4))
     labelled = _as_beats(np.concatenate(found), recording)
-    waveform = measure_waveform(*recording.stored(), recording.rate_hz)
-    if not (waveform.has_beats or as_device):
-        labelled = replace(labelled, labels=np.full(len(labelled), "Q"))
-    return replace(labelled, warnings=tuple(_doubts(labelled, recording, waveform)))
+    cleaned, waveform = unpaced(recording)
+    races = [peaks for peaks in races if _outruns(peaks, labelled)]
+    if not as_device:
+        labelled = replace(labelled, labels=_believed_labels(labelled, waveform, races))
+    warnings = [*_race_warning(races, recording), *_doubts(labelled, recording, waveform, races)]
+    if cleaned is not recording:
+        warnings.append(
+            "narrow spikes like a pacemaker's were taken out first. A beat that is paced in the "
+            "ventricle has no label of its own, and may be called N or V."
+        )
+    return replace(labelled, warnings=tuple(warnings))
 
 
 def _warm_up(stream: Stream, recording: Recording) -> int:
@@ -57,17 +71,20 @@ def _warm_up(stream: Stream, recording: Recording) -> int:
     return spent
 
 
-def _run(stream: Stream, recording: Recording, progress: Progress) -> Iterator[list[Beat]]:
+def _run(
+    stream: Stream, recording: Recording, progress: Progress
+) -> Iterator[tuple[list[Beat], list[Ints]]]:
+    """Each chunk's beats, and the peaks of any racing heart in it."""
     done = 0
     for run in device_runs(recording):
         if isinstance(run, int):
-            yield stream.flush()
+            yield stream.flush(), []
             stream.gap(run)
         else:
-            yield stream.push(run)
+            yield stream.push(run), [done + peaks for peaks in racing_peaks(run)]
         done += run if isinstance(run, int) else len(run)
         progress(f"Labelling {recording.name}", done // SAMPLE_RATE_HZ, int(recording.duration_s))
-    yield stream.flush()
+    yield stream.flush(), []
 
 
 def _as_beats(rows: Ints, recording: Recording) -> Beats:
@@ -92,7 +109,38 @@ def _beside_gaps(times_s: Floats, edges_s: Floats, rate_hz: float) -> Floats:
     return moved_s
 
 
-def _doubts(beats: Beats, recording: Recording, waveform: Waveform) -> Iterator[str]:
+def _beats_near(peaks: Ints, beats: Beats, margin_samples: int) -> slice:
+    ends = peaks[0] - margin_samples, peaks[-1] + margin_samples
+    return slice(*np.searchsorted(beats.samples, ends).tolist())
+
+
+def _outruns(peaks: Ints, beats: Beats) -> bool:
+    found = beats[_beats_near(peaks, beats, int(peaks[1] - peaks[0]) // 2)]
+    return len(found) < _MIN_SHARE_FOLLOWED * len(peaks)
+
+
+def _believed_labels(beats: Beats, waveform: Waveform, races: list[Ints]) -> NDArray[np.str_]:
+    labels = beats.labels.copy() if waveform.has_beats else np.full(len(beats), "Q")
+    for peaks in races:
+        labels[_beats_near(peaks, beats, _RACE_MARGIN_SAMPLES)] = "Q"
+    return labels
+
+
+def _race_warning(races: list[Ints], recording: Recording) -> Iterator[str]:
+    if races:
+        intervals = np.concatenate([np.diff(peaks) for peaks in races])
+        first_s = min(int(peaks[0]) for peaks in races) / SAMPLE_RATE_HZ
+        yield (
+            f"from {first_s:.1f} s the signal has {60 * SAMPLE_RATE_HZ / intervals.mean():.0f} "
+            "peaks a minute. That is too fast to follow, so beats are missed and unreadable "
+            "wherever it is so. If such a heart rate is unlikely, check for interference, and "
+            f"that the sampling rate is {recording.rate_hz:g} Hz (--fs)."
+        )
+
+
+def _doubts(
+    beats: Beats, recording: Recording, waveform: Waveform, races: list[Ints]
+) -> Iterator[str]:
     if waveform.is_flat and not len(beats):
         yield "no beats: the signal is flat or missing. Check the electrodes, and --lead."
     elif not waveform.has_beats or not len(beats):
@@ -101,7 +149,7 @@ def _doubts(beats: Beats, recording: Recording, waveform: Waveform) -> Iterator[
             f"{recording.lead} does not look like an ECG, or is too noisy, and {outcome}. "
             "Check --lead and --fs."
         )
-    elif len(beats) > _MIN_INTERVALS:
+    elif len(beats) > _MIN_INTERVALS and not races:
         bpm = 60 / float(np.median(np.diff(beats.times_s)))
         is_stated = recording.rate_source == "the header"
         low, high = _POSSIBLE_BPM if is_stated else _USUAL_BPM

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import BeatforestError
 from ..recording import CHUNK_SAMPLES, ArrayReader, Floats, Recording, SampleReader
+from ..signal.rails import without_rails
 from . import limits
 from .channel import Channel
 from .formats import read_channels
@@ -129,7 +130,7 @@ def _recording(path: Path, channel: Channel, doubts: list[str]) -> Recording:
             size = f"{float(f'{qrs_mv:.2g}'):g} mV"
             doubts = [*doubts, f"in {unit} its beats would be {size}, so it is rescaled."]
             unit = ""
-    return Recording(
+    recording = Recording(
         path=path,
         name=record_name(path),
         lead=printable(channel.name),
@@ -141,3 +142,4 @@ def _recording(path: Path, channel: Channel, doubts: list[str]) -> Recording:
         warnings=tuple(map(printable, (*channel.warnings, *doubts))),
         voids=channel.voids,
     )
+    return without_rails(recording)

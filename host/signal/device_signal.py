@@ -2,7 +2,7 @@
 
 Samples and filter taps are whole numbers, and their sums stay below 2**53. The floating-point
 filter is therefore exact, and every machine gets the same counts however the file is chunked.
-Only the removal of strong hum, which no MIT-BIH record needs, is not exact.
+Only the removal of strong hum and of pacing spikes is not exact, and DS1 and DS2 need neither.
 """
 
 from collections.abc import Iterator
@@ -16,7 +16,8 @@ from ..pipeline.integers import INT16_MAX, INT16_MIN, Samples
 from ..pipeline.sampling import SAMPLE_RATE_HZ
 from ..recording import CHUNK_SAMPLES, Floats, Recording, bridged
 from .hum import without_strong_hum
-from .waveform import Waveform, measure_waveform
+from .pacing import unpaced
+from .waveform import Waveform
 
 COUNTS_PER_MV = 200
 QRS_COUNTS = 200  # the size given to a signal of unknown unit
@@ -74,7 +75,7 @@ def _resampled_chunks(recording: Recording) -> Iterator[tuple[Samples, NDArray[n
 
     up, down = _ratio(recording).as_integer_ratio()
     taps, delay = _taps(up, down)
-    waveform = measure_waveform(*recording.stored(), recording.rate_hz)
+    recording, waveform = unpaced(recording)
     offset, gain = _calibration(recording, waveform)
     if not waveform.is_flat:
         recording = without_strong_hum(recording, waveform.qrs_size)
