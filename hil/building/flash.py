@@ -11,6 +11,7 @@ from ...firmware.flashing.errors import UploadError
 from ...firmware.flashing.upload import check_method, not_found, upload
 from ...firmware.flashing.usb import FoundPort, as_folder, as_path, identify_port
 from ...host.errors import BeatforestError
+from ...host.pipeline.sampling import PIPELINE_REVISION
 from ...host.progress import Progress, silent
 from ..boards import Board, get_board
 from ..link.connection import identify
@@ -103,6 +104,11 @@ def flash_board(
             f"after the upload, {port} is a {identity.board} with the model {identity.model_name} "
             f"({identity.model_hash}), not a {board.name} with {model.hash}. Check that the port "
             "is that of the board that was flashed."
+        )
+    if identity.pipeline_revision != PIPELINE_REVISION:
+        raise BeatforestError(
+            f"after the upload, {port} still runs firmware from another beatforest. Check that the "
+            "port is that of the board that was flashed, and flash it again."
         )
     return Flashed(firmware, port, identity)
 

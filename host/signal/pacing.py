@@ -16,6 +16,7 @@ from .waveform import EXCERPT_S, EXCERPTS, Waveform, measure_waveform
 MIN_RATE_HZ = 240  # any slower, and an R peak can be as narrow as a spike
 REACH_S = 0.006  # from a spike's tip to its foot, after a recorder's filters
 FLANK_S = 0.012
+MAX_WIDTH_S = 0.006  # its area over its height; the R peak of a newborn is wider
 MIN_HEIGHT = 0.3  # in sizes of the beats
 HARMFUL_HEIGHT = 1.5  # if none is as tall, they do less harm than taking out only some would
 RINGING_HEIGHT = 3.0  # a taller spike disturbs its flanks, which then go with it
@@ -92,9 +93,16 @@ def _spikes_recur(reader: _SpikeFreeReader, min_height: float) -> bool:
     read, count = reader.source.stored()
     length = min(round(EXCERPT_S * reader.source.rate_hz), count)
     starts = np.linspace(0, count - length, min(EXCERPTS, -(-count // length))).astype(int)
-    heights = (reader.spikes(read(start, start + length))[1] for start in starts.tolist())
-    counts = (np.count_nonzero(each > min_height * reader.qrs_size) for each in heights)
-    return any(found in SPIKES_IN_AN_EXCERPT for found in counts)
+    for start in starts.tolist():
+        samples = read(start, start + length)
+        tips, heights = reader.spikes(samples)
+        shapes = samples[tips[:, None] + np.arange(-reader.reach, reader.reach + 1)]
+        areas = np.abs((shapes - shapes[:, [0, -1]].mean(axis=1, keepdims=True)).sum(axis=1))
+        is_narrow = areas / heights < MAX_WIDTH_S * reader.source.rate_hz
+        is_tall = heights > min_height * reader.qrs_size
+        if np.count_nonzero(is_narrow & is_tall) in SPIKES_IN_AN_EXCERPT:
+            return True
+    return False
 
 
 def _measure(recording: Recording) -> Waveform:

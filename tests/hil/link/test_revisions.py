@@ -13,6 +13,7 @@ import beatforest.firmware
 from beatforest.codegen.export import export_library
 from beatforest.hil import compare_on_board
 from beatforest.hil.boards import get_board
+from beatforest.hil.building import flash
 from beatforest.hil.emulators import run_emulator
 from beatforest.hil.link.connection import identify
 from beatforest.host.errors import BeatforestError
@@ -110,6 +111,13 @@ def test_monitor_works_with_old_firmware(run_cli, old_board):
     done = run_cli("monitor", "--port", old_board, *replay)
     assert done.returncode == 0
     assert len(re.findall(r"s  N +\d+ bpm", done.stdout)) > 20
+
+
+def test_an_upload_that_left_the_old_firmware_is_not_verified(old_board, old_firmware, monkeypatch):
+    monkeypatch.setattr(flash, "check_method", lambda *_: None)
+    monkeypatch.setattr(flash, "_upload", lambda *_: None)
+    with pytest.raises(BeatforestError, match="still runs firmware from another beatforest"):
+        flash.flash_board(NATIVE, old_firmware[1], port=old_board)
 
 
 def test_firmware_of_a_later_revision_is_refused_too(model, tmp_path):

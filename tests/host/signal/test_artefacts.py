@@ -47,8 +47,9 @@ def test_pacing_spikes_change_no_beat(rate_hz, spike_mv, leads_s, unit):
 
 
 @pytest.mark.parametrize("rate_hz", [250, 360, 1000])
-def test_narrow_beats_and_a_stray_spike_are_not_pacing(rate_hz):
-    signal = resample_poly(ECG.samples / 200, rate_hz, 250)  # as narrow as an infant's
+@pytest.mark.parametrize("times_narrower", [1.5, 2, 2.4])
+def test_narrow_beats_and_a_stray_spike_are_not_pacing(rate_hz, times_narrower):
+    signal = resample_poly(ECG.samples / 200, rate_hz, round(150 * times_narrower))
     signal[5 * rate_hz] += 10
     recording = recording_of(signal, rate_hz)
     assert unpaced(recording)[0] is recording
