@@ -2,7 +2,7 @@
  * hil/bench/session.py. Numbers are little-endian, as all the boards are.
  *
  *   request             reply
- *   PING                PING
+ *   ECHO                ECHO
  *   START               DONE
  *   n, then n samples   for each beat: its sample's place from 1 to n, then the beat; then DONE
  *   MEMORY              the bytes of the state, of a beat and of stack, 16 bits each
@@ -33,7 +33,7 @@ enum {
     DONE = 0,
     START = 253,
     MEMORY = 254,
-    PING = 255
+    ECHO = 255 /* not PING, which is a register of the Mega */
 };
 typedef enum {
     CALL_NOTHING,
@@ -115,8 +115,8 @@ void app_poll(void)
 {
     const uint8_t request = receive();
 
-    if (request == PING) {
-        send_byte(PING);
+    if (request == ECHO) {
+        send_byte(ECHO);
     } else if (request == MEMORY) {
         mask_interrupts();
         bench_call(CALL_RHYTHM, 0); /* so that its stack counts */

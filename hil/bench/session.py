@@ -12,7 +12,7 @@ from ..boards import BAUD
 from ..link.serial_line import SerialLine
 
 DONE = 0
-START, MEMORY, PING = b"\xfd", b"\xfe", b"\xff"
+START, MEMORY, ECHO = b"\xfd", b"\xfe", b"\xff"
 MAX_BLOCK_SAMPLES = 31
 REPLY_WAIT_S = 60
 # Few pings, since QEMU can go deaf if over 32 bytes arrive before the UART is on.
@@ -53,7 +53,7 @@ class _Device:
     def wait_until_listening(self) -> None:
         """A chip may drop what arrives before its UART is on, so ask until it answers."""
         for wait_s in PING_WAITS_S:
-            self._line.write(PING)
+            self._line.write(ECHO)
             if self._has_bytes(1, wait_s):
                 return
         raise BeatforestError("the bench firmware did not start. Run: beatforest doctor")

@@ -66,7 +66,7 @@ def test_the_default_model_is_within_its_budgets(name, data_dir):
     assert field in complaint
 
 
-@pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1", "uno"])
+@pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1", "uno", "mega2560"])
 def test_added_instructions_flash_and_stack_are_counted_exactly(name, tmp_path):
     board = installed(name)
     small = measure_known_core(board, tmp_path / "small", nops=100, stack_bytes=16)
@@ -75,7 +75,8 @@ def test_added_instructions_flash_and_stack_are_counted_exactly(name, tmp_path):
     assert large.worst_push_instructions - small.worst_push_instructions == 600
     assert large.instructions_per_s == 150 * large.worst_push_instructions
     assert large.flash_bytes - small.flash_bytes == 600 * 2
-    assert 16 <= small.stack_bytes <= 20  # AVR also pushes a return address and a frame pointer
+    # AVR also pushes a frame pointer, and a return address of two bytes, or on the Mega three.
+    assert 16 <= small.stack_bytes <= 20 + (name == "mega2560")
     assert large.stack_bytes - small.stack_bytes == 32
     if name == "uno":
         assert large.worst_push_cycles - small.worst_push_cycles == 600
