@@ -8,14 +8,15 @@ from numpy.typing import NDArray
 
 from .beats import Beats
 from .model import Model, load_model
-from .pipeline.integers import Ints
+from .pipeline.integers import Ints, Samples
 from .pipeline.sampling import SAMPLE_RATE_HZ
 from .pipeline.warm_up import warm_up_runs
 from .progress import Progress, silent
 from .recording import Floats, Recording
-from .signal.device_signal import device_rate_hz, device_runs
+from .signal.device_signal import device_rate_hz, device_runs, qrs_counts
 from .signal.pacing import unpaced
 from .signal.racing import racing_peaks
+from .signal.swings import is_in_swing, swing_positions
 from .signal.waveform import Waveform
 from .stream import Beat, Stream
 
@@ -42,16 +43,19 @@ def classify(
     stream = Stream(load_model() if model is None else model)
     origin = 0 if as_device else _warm_up(stream, recording)
     found = [np.zeros((0, 4), np.int64)]
+    cleaned, waveform = unpaced(recording)
     races: list[Ints] = []
-    for beats, racing in _run(stream, recording, progress):
-        races += racing
+    swings = [np.zeros(0, np.int64)]
+    for start, samples, beats in _run(stream, recording, progress):
+        races += [start + peaks for peaks in racing_peaks(samples)]
+        swings.append(start + swing_positions(samples, qrs_counts(recording, waveform)))
         rows = [(b.sample - origin, ord(b.label), b.confidence, b.rr_samples) for b in beats]
         found.append(np.array(rows, np.int64).reshape(-1, 4))
     labelled = _as_beats(np.concatenate(found), recording)
-    cleaned, waveform = unpaced(recording)
     races = [peaks for peaks in races if _outruns(peaks, labelled)]
     if not as_device:
-        labelled = replace(labelled, labels=_believed_labels(labelled, waveform, races))
+        labels = _believed_labels(labelled, waveform, races, np.concatenate(swings))
+        labelled = replace(labelled, labels=labels)
     warnings = [*_race_warning(races, recording), *_doubts(labelled, recording, waveform, races)]
     if cleaned is not recording:
         warnings.append(
@@ -73,18 +77,18 @@ def _warm_up(stream: Stream, recording: Recording) -> int:
 
 def _run(
     stream: Stream, recording: Recording, progress: Progress
-) -> Iterator[tuple[list[Beat], list[Ints]]]:
-    """Each chunk's beats, and the peaks of any racing heart in it."""
-    done = 0
+) -> Iterator[tuple[int, Samples, list[Beat]]]:
+    """Each chunk's first index and its samples, with the beats that are reported meanwhile."""
+    done, no_samples = 0, np.zeros(0, np.int16)
     for run in device_runs(recording):
         if isinstance(run, int):
-            yield stream.flush(), []
+            yield done, no_samples, stream.flush()
             stream.gap(run)
         else:
-            yield stream.push(run), [done + peaks for peaks in racing_peaks(run)]
+            yield done, run, stream.push(run)
         done += run if isinstance(run, int) else len(run)
         progress(f"Labelling {recording.name}", done // SAMPLE_RATE_HZ, int(recording.duration_s))
-    yield stream.flush(), []
+    yield done, no_samples, stream.flush()
 
 
 def _as_beats(rows: Ints, recording: Recording) -> Beats:
@@ -119,8 +123,11 @@ def _outruns(peaks: Ints, beats: Beats) -> bool:
     return len(found) < _MIN_SHARE_FOLLOWED * len(peaks)
 
 
-def _believed_labels(beats: Beats, waveform: Waveform, races: list[Ints]) -> NDArray[np.str_]:
+def _believed_labels(
+    beats: Beats, waveform: Waveform, races: list[Ints], swings: Ints
+) -> NDArray[np.str_]:
     labels = beats.labels.copy() if waveform.has_beats else np.full(len(beats), "Q")
+    labels[(labels != "N") & is_in_swing(beats.samples, swings)] = "Q"
     for peaks in races:
         labels[_beats_near(peaks, beats, _RACE_MARGIN_SAMPLES)] = "Q"
     return labels

@@ -58,6 +58,11 @@ def device_runs(recording: Recording) -> Iterator[Samples | int]:
         yield waiting_gap
 
 
+def qrs_counts(recording: Recording, waveform: Waveform) -> float:
+    """The size of the beats in the device's samples."""
+    return waveform.qrs_size * _calibration(recording, waveform)[1]
+
+
 def _ratio(recording: Recording) -> Fraction:
     return (SAMPLE_RATE_HZ / Fraction(recording.rate_hz)).limit_denominator(_MAX_DECIMATION)
 

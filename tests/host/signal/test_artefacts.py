@@ -83,6 +83,17 @@ def test_a_flat_baseline_or_a_clipped_swing_is_no_gap(level, seconds):
     assert without_rails(recording_of(signal)).gaps == ()
 
 
+@pytest.mark.parametrize(("gain", "unit"), [(1, "mV"), (-700, "")])
+def test_a_drift_into_the_rail_invents_no_ectopic_beat(gain, unit):
+    ecg = simulate(40, seed=2, ectopic_share=0.3).samples / 200
+    drift = np.clip(np.arange(len(ecg)) / 150 - 30, 0, None) * 20
+    calm = classify(recording_of(gain * ecg, unit=unit))
+    beats = classify(recording_of(gain * np.minimum(ecg + drift, 120), unit=unit))
+    assert set(beats.labels[beats.times_s > 30]) <= {"N", "Q"}
+    before = list(beats.labels[beats.times_s < 28])
+    assert before == list(calm.labels[calm.times_s < 28]) and "V" in before
+
+
 def racing(bpm, seconds):
     """Narrow complexes, with nothing between them."""
     from_peak_s = (np.arange(seconds * 150) / 150) % (60 / bpm) - 30 / bpm
@@ -120,7 +131,9 @@ def test_the_reported_files_get_their_right_answers(shared_dir, data_dir):
     without_spikes = classify(replace(read_recording(data_dir / "mitdb/100"), sample_count=10800))
     paced = classify(read_recording(folder / "atrial_pacing_spikes.csv"))
     assert list(paced.labels) == list(without_spikes.labels)
-    assert read_recording(folder / "railed.txt").gaps == (Gap(20, 30),)
+    railed = read_recording(folder / "railed.txt")
+    assert railed.gaps == (Gap(20, 30),)
+    assert "V" not in classify(railed).labels
     assert "300 peaks" in classify(read_recording(folder / "heart_rate_300.csv")).warnings[0]
 
 
