@@ -37,6 +37,7 @@ def detect_layout(lines: Sequence[str]) -> Layout:
     if len(rows) < MIN_ROWS:
         raise NoSamplesError
     kinds = [_column_kind(column) for column in zip_longest(*rows, fillvalue=Kind.EMPTY)]
+    check_column_count(sum(kind in {Kind.NUMBER, Kind.STAMP} for kind in kinds))
     return Layout(_first_row(lines, usual), tuple(kinds))
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
@@ -138,15 +139,17 @@ class RowParser:
     def _row(self, line: str) -> tuple[float | str, ...] | None:
         """None for a line that is no sample: a blank, a message or a repeated header."""
         cells = line.split("\t")
-        cells += [""] * (self._width - len(cells))
-        values = {i: value for i in self._numbers if (value := parse_number(cells[i])) is not None}
+        numbers = self._numbers[: bisect_left(self._numbers, len(cells))]  # a line may be short
+        values = {i: value for i in numbers if (value := parse_number(cells[i])) is not None}
         if len(values) < len(self._numbers):
-            kinds = [kind_of(cells[index]) for index in self._data]
+            present = self._data[: bisect_left(self._data, len(cells))]
+            kinds = [kind_of(cells[index]) for index in present] or [Kind.EMPTY]
             is_timed_blank = Kind.STAMP in kinds and Kind.TEXT not in kinds
             if kinds[0] is Kind.TEXT or not (values or Kind.MISSING in kinds or is_timed_blank):
                 return None
         if "off" in line.lower() and LEAD_OFF.search(folded(line)):
             values = {}
+        cells += [""] * (self._width - len(cells))
         return tuple(cells[i] if i in self._texts else values.get(i, np.nan) for i in self.columns)
 
 

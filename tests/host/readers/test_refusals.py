@@ -65,6 +65,7 @@ REFUSED = {
     "array size": (lambda: saved(boasting_npy), "limit"),
     "line length": (lambda: b"1" * LARGE, "line longer than the limit"),
     "columns": (lambda: rows(lambda i: "1," * 2000, 200), "limit"),
+    "columns in some rows": (lambda: rows(lambda i: "1," * (1 if i % 20 else 2000)), "limit"),
     "blank lines": (lambda: rows(lambda i: i % 7 * 3) + b"\n" * 10**6, "limit"),
     "leap of years": (
         lambda: b"time_s,ecg\n" + rows(lambda i: f"{i / 250 + 1e8 * (i > 250)},{i % 7 * 3}"),
