@@ -10,6 +10,7 @@ from ..host.pipeline.features.registry import FEATURES
 from ..host.pipeline.rhythm import RHYTHM_PART
 from .backends import get_backend
 from .rendering import render
+from .sizes import gate_forest
 
 PACKAGE_FILES = (
     "README.md",
@@ -35,11 +36,15 @@ BASE_FILES = (
     "bf_bluetooth.h",
     "bf_detector.c",
     "bf_detector.h",
+    "bf_flutter.c",
+    "bf_flutter.h",
     "bf_history.h",
     "bf_integers.c",
     "bf_integers.h",
     "bf_peaks.c",
     "bf_peaks.h",
+    "bf_presence.c",
+    "bf_presence.h",
     "bf_program_memory.h",
     "bf_resampler.c",
     "bf_resampler.h",
@@ -61,7 +66,7 @@ def model_sources(
     """The generated C, by file name."""
     if model.task != "beats":
         raise BeatforestError(f"{model.name} labels {model.task}. Give a model for beats.")
-    features = [FEATURES[name] for name in model.features]
+    features = [FEATURES[name] for name in model.measured]
     values = {
         "model": model,
         "prefix": "bf_model",
@@ -73,6 +78,9 @@ def model_sources(
         "bf_model.c": render("model.c", **values),
         "bf_model_forest.c": get_backend(backend).forest_source(model, "bf_model"),
     }
+    if gate := gate_forest(model):
+        sources["bf_gate.h"] = render("gate.h", model=model, gate=gate)
+        sources["bf_gate_forest.c"] = get_backend(backend).forest_source(gate, "bf_gate")
     return sources | _rhythm_model_sources(rhythm_model, backend) if rhythm_model else sources
 
 
@@ -118,5 +126,5 @@ def _rhythm_model_sources(model: Model, backend: str) -> dict[str, str]:
 
 
 def _core_parts(model: Model, rhythm_model: Model | None) -> set[CorePart]:
-    parts = [part for name in model.features for part in FEATURES[name].uses]
+    parts = [part for name in model.measured for part in FEATURES[name].uses]
     return with_needs([*parts, RHYTHM_PART] if rhythm_model else parts)

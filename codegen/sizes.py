@@ -7,9 +7,15 @@ from .backends import get_backend
 AVR_MAX_TABLE_BYTES = 32_767  # avr-gcc's largest array
 
 
+def gate_forest(model: Model) -> Model | None:
+    """A model's gate, in the form that the back ends take."""
+    return Model(model.name, model.measured, model.gate.trees) if model.gate else None
+
+
 def forest_flash_bytes(model: Model, backend: str = "packed") -> int:
-    """The forest alone: exact for `packed`, an estimate for back ends that write code."""
-    return get_backend(backend).flash_bytes(model)
+    """The forest and its gate: exact for `packed`, an estimate for back ends that write code."""
+    forests = filter(None, (model, gate_forest(model)))
+    return sum(map(get_backend(backend).flash_bytes, forests))
 
 
 def check_backend_serves(

@@ -14,10 +14,12 @@ from .pipeline.features.registry import FEATURES
 from .pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree, count_votes
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
 from .pipeline.rhythm import RHYTHM_FEATURES
+from .pipeline.verdict import confirm, decide, needs_gate
 from .storage import write_whole
 
 FORMAT_NAME = "beatforest-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+VERSION_WITHOUT_GATE = 1  # so that such a file still opens in the release that wrote version 1
 SHIPPED_MODELS_DIR = Path(__file__).parent / "models"
 
 MAX_FEATURES = 128
@@ -30,6 +32,17 @@ TASK_FEATURES = {"beats": FEATURES.keys(), "rhythm": RHYTHM_FEATURES.keys()}
 
 
 @dataclass(frozen=True)
+class Gate:
+    """A second, small forest that must agree with an S or a V, or else the label is Q.
+
+    Its trees see the model's features, and after them its own.
+    """
+
+    features: tuple[str, ...]
+    trees: tuple[Tree, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Model:
     """A forest over named features. An invalid one cannot be made."""
 
@@ -38,6 +51,7 @@ class Model:
     trees: tuple[Tree, ...] = field(repr=False)
     training: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     task: str = "beats"
+    gate: Gate | None = None
 
     def __post_init__(self) -> None:
         _require(
@@ -46,16 +60,25 @@ class Model:
         )
         _require(isinstance(self.task, str) and self.task in TASK_CLASSES, "the task is unknown")
         _require(_is_plain_table(self.training), "'training' is not a table of plain JSON values")
-        _require(1 <= len(self.features) <= MAX_FEATURES, f"it needs 1 to {MAX_FEATURES} features")
-        for feature in self.features:
+        _require(not self.gate or self.task == "beats", "only a model for beats has a gate")
+        _require(
+            self.features and len(self.measured) <= MAX_FEATURES,
+            f"it needs 1 to {MAX_FEATURES} features",
+        )
+        for feature in self.measured:
             _require(
                 isinstance(feature, str) and feature in TASK_FEATURES[self.task],
                 f"this version has no feature {feature!r:.60}",
             )
-        _require(len(set(self.features)) == len(self.features), "a feature is listed twice")
-        _require(1 <= len(self.trees) <= MAX_TREES, f"it needs 1 to {MAX_TREES} trees")
-        for index, tree in enumerate(self.trees):
-            _check_tree(tree, len(self.features), f"tree {index}")
+        _require(len(set(self.measured)) == len(self.measured), "a feature is listed twice")
+        _check_forest(self.trees, len(self.features), "it", "tree")
+        if self.gate:
+            _check_forest(self.gate.trees, len(self.measured), "its gate", "gate tree")
+
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """The forest's features, and then those that only its gate sees."""
+        return (*self.features, *self.gate.features) if self.gate else self.features
 
     @property
     def classes(self) -> str:
@@ -65,7 +88,9 @@ class Model:
     @cached_property
     def hash(self) -> str:
         """Sixteen hex digits that cover all that decides a label, and so not the name."""
-        content = [self.task, self.features, [_tree_document(tree) for tree in self.trees]]
+        content = [self.task, self.features, list(map(_tree_document, self.trees))]
+        if self.gate:
+            content += [self.gate.features, list(map(_tree_document, self.gate.trees))]
         return hashlib.sha256(_compact(content).encode()).hexdigest()[:16]
 
     def votes(self, rows: Ints) -> Ints:
@@ -76,6 +101,15 @@ class Model:
         """The index in `classes` of each row's winner. A tie goes to the earlier class."""
         winners: Ints = self.votes(rows).argmax(axis=1)
         return winners
+
+    def decide(self, rows: Ints, quality: Ints) -> tuple[Ints, Ints, Ints]:
+        """Each beat's class, confidence and votes, from a row of all that is `measured`."""
+        votes = self.votes(rows)
+        classes, confidences = decide(votes, quality)
+        if self.gate:
+            gated = needs_gate(classes, quality)
+            classes[gated] = confirm(classes[gated], count_votes(self.gate.trees, rows[gated]))
+        return classes, confidences, votes
 
 
 def load_model(
@@ -99,7 +133,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a model file, whole or not at all, with one tree on each line."""
     header = {
         "format": FORMAT_NAME,
-        "version": FORMAT_VERSION,
+        "version": FORMAT_VERSION if model.gate else VERSION_WITHOUT_GATE,
         "name": model.name,
         "task": model.task,
         "hash": model.hash,
@@ -107,9 +141,18 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         "features": model.features,
         "training": model.training,
     }
-    lines = [f' "{key}": {json.dumps(value)},' for key, value in header.items()]
-    trees = ",\n".join(f"  {_compact(_tree_document(tree))}" for tree in model.trees)
-    write_whole(Path(path), "\n".join(["{", *lines, ' "trees": [', trees, " ]", "}\n"]))
+    entries = {key: json.dumps(value) for key, value in header.items()}
+    entries["trees"] = _tree_lines(model.trees)
+    if model.gate:
+        entries["gate_features"] = json.dumps(model.gate.features)
+        entries["gate_trees"] = _tree_lines(model.gate.trees)
+    body = ",\n".join(f' "{key}": {text}' for key, text in entries.items())
+    write_whole(Path(path), f"{{\n{body}\n}}\n")
+
+
+def _tree_lines(trees: tuple[Tree, ...]) -> str:
+    lines = ",\n".join(f"  {_compact(_tree_document(tree))}" for tree in trees)
+    return f"[\n{lines}\n ]"
 
 
 def _locate(name_or_path: str | os.PathLike[str]) -> Path:
@@ -147,16 +190,24 @@ def _from_document(document: Any) -> Model:
         version <= FORMAT_VERSION,
         f"its format version {version!s:.20} is newer than {FORMAT_VERSION}, so upgrade beatforest",
     )
+    gate = None
+    if version > VERSION_WITHOUT_GATE and "gate_trees" in document:
+        gate = Gate(_items(document, "gate_features"), _trees(document, "gate_trees"))
     model = Model(
         name=document.get("name"),
         features=_items(document, "features"),
-        trees=tuple(_tree_from_document(tree) for tree in _items(document, "trees")),
+        trees=_trees(document, "trees"),
         training=document.get("training", {}),
         task=document.get("task"),
+        gate=gate,
     )
     _require(document.get("classes") == list(model.classes), "its classes are not its task's")
     _require(document.get("hash") == model.hash, "its content does not match its hash")
     return model
+
+
+def _trees(document: Any, key: str) -> tuple[Tree, ...]:
+    return tuple(map(_tree_from_document, _items(document, key)))
 
 
 def _tree_from_document(document: Any) -> Tree:
@@ -176,6 +227,12 @@ def _items(document: Any, key: str) -> tuple[Any, ...]:
         f"the list '{key}' is missing",
     )
     return tuple(document[key])
+
+
+def _check_forest(trees: tuple[Tree, ...], feature_count: int, owner: str, kind: str) -> None:
+    _require(1 <= len(trees) <= MAX_TREES, f"{owner} needs 1 to {MAX_TREES} trees")
+    for index, tree in enumerate(trees):
+        _check_tree(tree, feature_count, f"{kind} {index}")
 
 
 def _check_tree(tree: Tree, feature_count: int, name: str) -> None:

@@ -14,10 +14,9 @@ from .pipeline.finder import BeatFinder, FoundBeat
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
 from .pipeline.measure import measure_found
 from .pipeline.rhythm import BeatLog, Rhythm, judge, measure
+from .pipeline.sampling import SAMPLE_INDEX_MODULUS
 from .pipeline.signal_check import SignalStatus
-from .pipeline.verdict import decide
 
-SAMPLE_INDEX_MODULUS = 2**32
 _BLOCK_SAMPLES = 2**18  # bounds the memory of one push, however long
 
 
@@ -42,7 +41,7 @@ class Stream:
         self.model = model
         self.rhythm_model = rhythm_model
         self._finder = BeatFinder()
-        self._extractor = FeatureExtractor(model.features)
+        self._extractor = FeatureExtractor(model.measured)
         self._log = BeatLog()
 
     @property
@@ -86,8 +85,7 @@ class Stream:
         if not found:
             return []
         beats = measure_found(found, self._extractor)
-        votes = self.model.votes(beats.features)
-        classes, confidences = decide(votes, beats.quality)
+        classes, confidences, votes = self.model.decide(beats.features, beats.quality)
         return list(
             map(
                 Beat,
@@ -95,7 +93,7 @@ class Stream:
                 [self.model.classes[index] for index in classes.tolist()],
                 confidences.tolist(),
                 beats.rr.tolist(),
-                map(tuple, beats.features.tolist()),
+                map(tuple, beats.features[:, : len(self.model.features)].tolist()),
                 map(tuple, votes.tolist()),
             )
         )

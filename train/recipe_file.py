@@ -13,6 +13,7 @@ from ..host.errors import BeatforestError
 
 SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
 MAX_RECIPE_BYTES = 2**20
+CHALLENGE_PARTS = 5
 MAX_SEED = 2**32 - 1
 
 
@@ -107,3 +108,10 @@ def whole(value: object, key: str, lowest: int, highest: int) -> int:
             f"{key} must be a whole number from {lowest} to {highest}, not {value!r:.40}."
         )
     return value
+
+
+def remainders(values: object) -> tuple[int, ...]:
+    """Which fifths of the 2017 challenge's recordings are meant."""
+    if not isinstance(values, list):
+        raise BeatforestError("challenge_remainders must be a list, such as [1, 2].")
+    return tuple(whole(value, "a remainder", 0, CHALLENGE_PARTS - 1) for value in values)

@@ -3,7 +3,12 @@
 
 #include "bf_features.h"
 
+#ifdef BF_USES_GATE
+#include "bf_gate.h"
+#endif
+
 #define FLUSH_SAMPLES 60
+#define WHOLE_QRS_SAMPLES 14
 
 /* Report the waiting beat, if there is one. */
 static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
@@ -21,27 +26,84 @@ static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
         beat->features[i] = latest->features[i];
     }
     bf_model_vote(beat->features, beat->votes);
-    beat->label = bf_verdict_decide(beat->votes, latest->quality, &beat->confidence);
+    uint8_t quality = latest->is_unconfirmed ? BF_QUALITY_UNREADABLE : latest->quality;
+    beat->label = bf_verdict_decide(beat->votes, quality, &beat->confidence);
+#ifdef BF_USES_GATE
+    if ((beat->label == 'S' || beat->label == 'V') && quality != BF_QUALITY_FLUTTER) {
+        uint16_t gate_votes[BF_CLASS_COUNT];
+        bf_gate_vote(latest->features, gate_votes);
+        beat->label = bf_verdict_confirm(beat->label, gate_votes);
+    }
+#endif
 #ifdef BF_USES_RHYTHM
     bf_rhythm_log_keep(&state->rhythm, latest->sample, latest->rr_samples != 0);
 #endif
     return true;
 }
 
+/* Tell the stages before it what the presence stage made of a detection. */
+static void feed_back(bf_state *state, const bf_standing *standing)
+{
+    if (standing->is_sure) {
+        bf_flutter_rule_out(&state->flutter);
+    }
+    if (standing->is_phantom) {
+        bf_detector_distrust(&state->detector);
+    }
+    if (standing->ends_absence) {
+        bf_detector_restart_mean(&state->detector);
+    }
+}
+
 /* A new beat takes the place of the waiting one. */
 static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
 {
-    bool reported = !found->retracts && release(state, found->rr_samples, beat);
     bf_latest_beat *latest = &state->beat;
-    latest->waiting = true;
-    latest->quality = found->quality;
-    latest->r_index = (uint8_t)(state->history.newest - found->r_age);
-    latest->rr_samples = found->rr_samples;
     int padding = state->padding_left ? FLUSH_SAMPLES + 1 - state->padding_left : 0;
-    latest->sample = state->next_sample - 1 - (uint32_t)bf_max(found->r_age - padding, 0);
+    int age = found->r_age - padding;
+    uint32_t sample = state->next_sample - 1 - (uint32_t)bf_max(age, 0);
+    bf_standing standing;
+    bf_presence_judge(&state->presence, &state->history, found, sample, age < WHOLE_QRS_SAMPLES,
+                      &standing);
+    feed_back(state, &standing);
+    if (state->presence.is_present) {
+        latest->is_unconfirmed = false;
+    }
+    bool reported = !found->retracts && release(state, found->rr_samples, beat);
+    latest->waiting = !standing.is_phantom;
+    if (standing.is_phantom) {
+        return reported;
+    }
+    latest->is_unconfirmed = standing.is_unconfirmed;
+    latest->quality = standing.quality;
+    latest->clarity = standing.clarity;
+    latest->r_index = (uint8_t)(state->history.newest - found->r_age);
+    latest->rr_samples = standing.starts_afresh ? 0 : found->rr_samples;
+    latest->sample = sample;
+    if (standing.starts_afresh) {
+        bf_features_init(state);
+    }
     bf_features_update(state);
     bf_model_measure(state, latest->features);
     return reported;
+}
+
+static bool judge_peak(bf_state *state, bf_detection *found)
+{
+    bf_peak peak;
+    bf_peaks_release(&state->peaks, &peak);
+    if (state->check.settling) {
+        bf_detector_forget_last_beat(&state->detector);
+        bf_flutter_rule_out(&state->flutter);
+        return false;
+    }
+    bf_flutter_look(&state->flutter, &state->history, &peak);
+    uint8_t period_samples = state->flutter.period_samples;
+    if (period_samples) {
+        return bf_detector_take_wave(&state->detector, &state->history, &peak, period_samples,
+                                     found);
+    }
+    return bf_detector_judge(&state->detector, &state->history, &peak, found);
 }
 
 /* For a sample at which a peak is due, a candidate is pending or the time-out has passed. */
@@ -54,13 +116,7 @@ BF_RARE bool attend(bf_state *state, bool peak_is_due, bf_beat *beat)
     bf_detection found;
     bool is_beat = false;
     if (peak_is_due) {
-        bf_peak peak;
-        bf_peaks_release(&state->peaks, &peak);
-        if (state->check.settling) {
-            bf_detector_forget_last_beat(detector);
-        } else {
-            is_beat = bf_detector_judge(detector, &state->history, &peak, &found);
-        }
+        is_beat = judge_peak(state, &found);
     } else if (detector->candidate.height) {
         is_beat = bf_detector_search_back(detector, &state->history, &found);
     }
@@ -68,13 +124,6 @@ BF_RARE bool attend(bf_state *state, bool peak_is_due, bf_beat *beat)
         return take(state, &found, beat);
     }
     return detector->last_age == BF_RR_MAX_SAMPLES && release(state, BF_RR_MAX_SAMPLES, beat);
-}
-
-static void clear(void *memory, unsigned bytes)
-{
-    while (bytes--) {
-        ((uint8_t *)memory)[bytes] = 0;
-    }
 }
 
 /* Take the first sample of a run, as if it had always been there. */
@@ -85,9 +134,12 @@ BF_RARE bool begin_run(bf_state *state, int16_t sample, bf_beat *beat)
     for (int i = 0; i < BF_HISTORY_SAMPLES; i++) {
         bf_history_push(&state->history, sample);
     }
-    clear(&state->check, sizeof state->check);
-    clear(&state->peaks, sizeof state->peaks);
+    bf_clear(&state->check, sizeof state->check);
+    bf_clear(&state->peaks, sizeof state->peaks);
     bf_detector_forget_last_beat(&state->detector);
+    bf_flutter_rule_out(&state->flutter);
+    state->presence.is_present = false;
+    state->presence.watched_since = state->next_sample - 1;
     state->check.held = 1;
     state->detector.last_age = 1;
     return release(state, 0, beat);
@@ -95,8 +147,9 @@ BF_RARE bool begin_run(bf_state *state, int16_t sample, bf_beat *beat)
 
 void bf_init(bf_state *state)
 {
-    clear(state, sizeof *state);
+    bf_clear(state, sizeof *state);
     bf_detector_init(&state->detector);
+    bf_presence_init(&state->presence);
     bf_features_init(state);
 }
 
@@ -158,10 +211,15 @@ bf_signal bf_signal_status(const bf_state *state)
     if (state->check.held && state->check.saturated) {
         return BF_SIGNAL_SATURATED;
     }
-    return state->check.held == BF_FLAT_SAMPLES ? BF_SIGNAL_FLAT : BF_SIGNAL_OK;
+    if (state->check.held == BF_FLAT_SAMPLES) {
+        return BF_SIGNAL_FLAT;
+    }
+    return bf_presence_is_lost(&state->presence, state->next_sample) ? BF_SIGNAL_NO_ECG
+                                                                     : BF_SIGNAL_OK;
 }
 
 uint16_t bf_heart_rate_bpm(const bf_state *state)
 {
-    return state->running ? bf_detector_heart_rate_bpm(&state->detector) : 0;
+    bool has_heart = state->presence.is_present || state->flutter.period_samples;
+    return state->running && has_heart ? bf_detector_heart_rate_bpm(&state->detector) : 0;
 }

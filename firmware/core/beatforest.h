@@ -19,7 +19,7 @@
 #include <stdint.h>
 
 /* Generated files refuse a runtime with another number. */
-#define BF_RUNTIME_VERSION 1
+#define BF_RUNTIME_VERSION 2
 
 /* Goes up with each release in which the same model and samples can give other results. */
 #define BF_PIPELINE_REVISION 2
@@ -71,7 +71,7 @@ bool bf_flush(bf_state *state, bf_beat *beat);
 /* What the signal check makes of the latest input. */
 bf_signal bf_signal_status(const bf_state *state);
 
-/* Beats a minute, averaged over about sixteen beats; 0 while there is no recent beat. */
+/* Beats a minute, averaged over about sixteen beats; 0 while no heart is seen beating. */
 uint16_t bf_heart_rate_bpm(const bf_state *state);
 
 #ifdef __cplusplus

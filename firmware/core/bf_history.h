@@ -30,6 +30,20 @@ BF_INLINE int32_t bf_history_at(const bf_history *history, int index)
     return *bf_history_span(history, index) - BF_HISTORY_BIAS;
 }
 
+/* The size of a band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz. At most 2^17. */
+BF_INLINE int32_t bf_history_curvature(const bf_history *history, int index)
+{
+    const uint16_t *x = bf_history_span(history, index - 4);
+    return bf_abs((int32_t)x[8] - x[5] - x[3] + x[0]);
+}
+
+/* Fifteen times the slope. This filter, too, has zeros at exactly 50 and 60 Hz. */
+BF_INLINE int32_t bf_history_slope(const bf_history *history, int index)
+{
+    const uint16_t *x = bf_history_span(history, index - 3);
+    return (int32_t)x[7] + x[6] + x[5] - x[2] - x[1] - x[0];
+}
+
 /* Returns whether the sample differs from the one before. */
 BF_INLINE bool bf_history_push(bf_history *history, int16_t sample)
 {

@@ -5,6 +5,13 @@ int16_t bf_saturate(int32_t value)
     return (int16_t)bf_max(INT16_MIN, bf_min(value, INT16_MAX));
 }
 
+void bf_clear(void *memory, unsigned bytes)
+{
+    while (bytes--) {
+        ((uint8_t *)memory)[bytes] = 0;
+    }
+}
+
 int16_t bf_ratio_q8(int32_t numerator, int32_t denominator)
 {
     uint32_t size = ((uint32_t)bf_abs(numerator) << 8) / (uint32_t)bf_max(denominator, 1);

@@ -43,6 +43,14 @@ static inline uint16_t bf_follow(uint16_t mean, int32_t value, int shift)
 
 int16_t bf_saturate(int32_t value);
 
+/* The same, for a loop in which the value nearly always fits. */
+BF_INLINE int16_t bf_narrow(int32_t value)
+{
+    return (int16_t)(value < INT16_MIN || value > INT16_MAX ? bf_saturate(value) : value);
+}
+
+void bf_clear(void *memory, unsigned bytes);
+
 /* 256 * numerator / denominator, rounded towards zero and saturated to +-32767.
  * The numerator's size is below 2^23. A denominator below 1 counts as 1. */
 int16_t bf_ratio_q8(int32_t numerator, int32_t denominator);

@@ -13,7 +13,7 @@ void bf_peaks_release(bf_peaks *peaks, bf_peak *peak)
 }
 
 /* The R wave is the sample that stands out most from its flanks, up or down. */
-uint8_t bf_peaks_r_age(const bf_history *history)
+uint8_t bf_peaks_r_age(const bf_history *history, int32_t *r_size)
 {
     int first = history->newest - QRS_AGE_SAMPLES - R_SEARCH_SAMPLES;
     int best_at = first;
@@ -26,6 +26,7 @@ uint8_t bf_peaks_r_age(const bf_history *history)
             best_at = at;
         }
     }
+    *r_size = best_size;
     return (uint8_t)(history->newest - best_at);
 }
 

@@ -29,9 +29,7 @@ typedef struct {
  * 200 ms. */
 BF_INLINE bool bf_peaks_push(bf_peaks *peaks, const bf_history *history)
 {
-    /* A band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz. */
-    const uint16_t *x = bf_history_span(history, history->newest - BF_LAG_SAMPLES - 8);
-    int32_t curvature = bf_abs((int32_t)x[8] - x[5] - x[3] + x[0]);
+    int32_t curvature = bf_history_curvature(history, history->newest - BF_LAG_SAMPLES - 4);
     int32_t *oldest = &peaks->curvatures[history->newest % BF_ENERGY_SAMPLES];
     int32_t change = curvature - *oldest;
     *oldest = curvature;
@@ -52,8 +50,9 @@ BF_INLINE bool bf_peaks_push(bf_peaks *peaks, const bf_history *history)
 /* Hand over the peak that is due, and start to look for the next. */
 void bf_peaks_release(bf_peaks *peaks, bf_peak *peak);
 
-/* Of the peak just released: how many samples ago its R wave was, 39 to 53. */
-uint8_t bf_peaks_r_age(const bf_history *history);
+/* Of the peak just released: how many samples ago its R wave was, 39 to 53. Sets *r_size to how far
+ * that wave stands out from its flanks. */
+uint8_t bf_peaks_r_age(const bf_history *history, int32_t *r_size);
 
 /* Of the peak just released: whether its steepest slope one way is at least `times` that the
  * other way. A QRS complex comes back to where it started, and a step in the baseline does not. */

@@ -3,9 +3,11 @@
 #define BF_STATE_H
 
 #include "bf_detector.h"
+#include "bf_flutter.h"
 #include "bf_history.h"
 #include "bf_model.h"
 #include "bf_peaks.h"
+#include "bf_presence.h"
 #include "bf_signal_check.h"
 
 #ifdef BF_USES_TIMING
@@ -13,6 +15,9 @@
 #endif
 #ifdef BF_USES_P_WAVE
 #include "bf_p_wave.h"
+#endif
+#ifdef BF_USES_CADENCE
+#include "bf_cadence.h"
 #endif
 #ifdef BF_USES_FAMILIES
 #include "bf_families.h"
@@ -27,12 +32,14 @@
 /* The latest beat. It waits for the next one, whose timing helps to label it. */
 typedef struct {
     bool waiting;
+    bool is_unconfirmed;
     uint8_t quality;
     uint8_t r_index; /* in the history */
     uint16_t rr_samples;
     uint16_t next_rr_samples;
+    int16_t clarity;
     uint32_t sample;
-    int16_t features[BF_FEATURE_COUNT];
+    int16_t features[BF_MEASURED_COUNT]; /* the forest's, then those that only its gate sees */
 } bf_latest_beat;
 
 /* What every sample touches comes first, where a Cortex-M0 reaches it with one instruction. */
@@ -45,11 +52,16 @@ typedef struct {
     bf_peaks peaks;
     bf_latest_beat beat;
     bf_history history;
+    bf_presence presence;
+    bf_flutter flutter;
 #ifdef BF_USES_TIMING
     bf_timing timing;
 #endif
 #ifdef BF_USES_P_WAVE
     bf_p_wave p_wave;
+#endif
+#ifdef BF_USES_CADENCE
+    bf_cadence cadence;
 #endif
 #ifdef BF_USES_FAMILIES
     bf_families families;

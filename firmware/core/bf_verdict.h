@@ -8,10 +8,15 @@
 enum {
     BF_QUALITY_CLEAR,
     BF_QUALITY_NOISY,
-    BF_QUALITY_UNREADABLE
+    BF_QUALITY_UNREADABLE,
+    BF_QUALITY_FLUTTER
 };
 
-/* Returns the label. In noise, an ectopic label needs a clear majority. */
+/* Returns the label. In noise, an ectopic label needs a clear majority. A wave of flutter is never
+ * N or S. */
 char bf_verdict_decide(const uint16_t *votes, uint8_t quality, uint8_t *confidence);
+
+/* An ectopic label stands only if the gate's votes give the same one. */
+char bf_verdict_confirm(char label, const uint16_t *gate_votes);
 
 #endif

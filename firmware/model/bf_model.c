@@ -3,8 +3,8 @@
 #include "beatforest.h"
 #include "bf_model.h"
 
-#if BF_RUNTIME_VERSION != 1
-#error "This file was generated for version 1 of the beatforest runtime. Export the library again."
+#if BF_RUNTIME_VERSION != 2
+#error "This file was generated for version 2 of the beatforest runtime. Export the library again."
 #endif
 #if BF_MODEL_ID != 0xcbced04dUL
 #error "This file and bf_model.h come from different models. Export the library again."

@@ -6,8 +6,8 @@
 #include <stdint.h>
 
 #ifdef BF_RUNTIME_VERSION
-#if BF_RUNTIME_VERSION != 1
-#error "This file was generated for version 1 of the beatforest runtime. Export the library again."
+#if BF_RUNTIME_VERSION != 2
+#error "This file was generated for version 2 of the beatforest runtime. Export the library again."
 #endif
 #endif
 
@@ -15,6 +15,7 @@
 #define BF_MODEL_HASH "cbced04d335ac178"
 #define BF_MODEL_ID 0xcbced04dUL /* the start of the hash, for the preprocessor */
 #define BF_FEATURE_COUNT 6
+#define BF_MEASURED_COUNT 6 /* with those that only a gate sees */
 
 #define BF_USES_FAMILIES
 #define BF_USES_P_WAVE

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .detector import Detector
+from .detector import Detection, Detector
+from .flutter import Flutter
 from .history import HISTORY_SAMPLES, with_history
 from .integers import Flags, Ints
-from .peaks import PeakFinder
+from .peaks import Peak, PeakFinder
+from .presence import Presence, Standing
 from .sampling import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .signal_check import SignalCheck, SignalStatus
 from .verdict import Quality
 
 FLUSH_SAMPLES = 60
+WHOLE_QRS_SAMPLES = 14
 
 
 @dataclass(slots=True)
@@ -20,9 +23,14 @@ class FoundBeat:
     sample: int
     window: Ints
     rr: int
-    quality: Quality
+    standing: Standing
+    is_unconfirmed: bool
     next_rr: int = 0
     retracted: bool = False  # never reported, but the features' stages have seen it
+
+    @property
+    def quality(self) -> Quality:
+        return Quality.UNREADABLE if self.is_unconfirmed else self.standing.quality
 
 
 class BeatFinder:
@@ -34,6 +42,8 @@ class BeatFinder:
         self._check = SignalCheck()
         self._peaks = PeakFinder()
         self._detector = Detector()
+        self._flutter = Flutter()
+        self._presence = Presence()
         self._waiting: FoundBeat | None = None
 
     @property
@@ -46,11 +56,17 @@ class BeatFinder:
 
     @property
     def signal_status(self) -> SignalStatus:
-        return SignalStatus.LEAD_OFF if self._history is None else self._check.status
+        if self._history is None:
+            return SignalStatus.LEAD_OFF
+        if self._check.status == SignalStatus.OK and self._presence.is_lost(self._next_sample):
+            return SignalStatus.NO_ECG
+        return self._check.status
 
     @property
     def heart_rate_bpm(self) -> int:
-        return 0 if self._history is None else self._detector.heart_rate_bpm(self._next_sample - 1)
+        if self._history is None or not (self._presence.is_present or self._flutter.period_samples):
+            return 0
+        return self._detector.heart_rate_bpm(self._next_sample - 1)
 
     def push(self, samples: Ints) -> list[FoundBeat]:
         if not len(samples):
@@ -60,6 +76,8 @@ class BeatFinder:
             beats = self._release()
             self._check, self._peaks = SignalCheck(), PeakFinder()
             self._detector.restart(self._next_sample)
+            self._flutter.rule_out()
+            self._presence.restart(self._next_sample)
         signal = with_history(samples, self._history)
         origin = self._next_sample - HISTORY_SAMPLES
         self._next_sample += len(samples)
@@ -85,14 +103,52 @@ class BeatFinder:
         peaks = self._peaks.push(signal, origin)
         peak_is_usable = usable[[peak.released - origin - HISTORY_SAMPLES for peak in peaks]]
         beats = []
-        for found in self._detector.push(peaks, peak_is_usable.tolist(), end):
-            beats += self._time_out(found.found - 1)
-            beats += self._release(found.rr, found.retracts)
-            r_index = found.r_sample - origin
-            window = signal[r_index - WINDOW_BEFORE : r_index + WINDOW_AFTER]
-            sample = min(found.r_sample, self._next_sample - 1)
-            self._waiting = FoundBeat(sample, window, found.rr, found.quality)
+        for peak, is_usable in zip(peaks, peak_is_usable.tolist(), strict=True):
+            if found := self._detector.search_back(peak.released):
+                beats += self._take(found, signal, origin)
+            if found := self._judge_peak(peak, is_usable, signal, origin):
+                beats += self._take(found, signal, origin)
+        if found := self._detector.search_back(end):
+            beats += self._take(found, signal, origin)
         return beats + self._time_out(end - 1)
+
+    def _judge_peak(
+        self, peak: Peak, is_usable: bool, signal: Ints, origin: int
+    ) -> Detection | None:
+        if not is_usable:
+            self._detector.forget_last_beat(peak.released)
+            self._flutter.rule_out()
+            return None
+        self._flutter.look(signal, peak.released - origin, peak.floor)
+        if self._flutter.period_samples:
+            return self._detector.take_wave(peak, self._flutter.period_samples)
+        return self._detector.judge(peak)
+
+    def _take(self, found: Detection, signal: Ints, origin: int) -> list[FoundBeat]:
+        """A new beat takes the place of the waiting one."""
+        beats = self._time_out(found.found - 1)
+        r_index = found.r_sample - origin
+        window = signal[r_index - WINDOW_BEFORE : r_index + WINDOW_AFTER]
+        sample = min(found.r_sample, self._next_sample - 1)
+        is_cut = self._next_sample - 1 - sample < WHOLE_QRS_SAMPLES
+        standing = self._presence.judge(window.tolist(), found, sample, is_cut)
+        self._feed_back(standing)
+        if self._waiting and self._presence.is_present:
+            self._waiting.is_unconfirmed = False
+        beats += self._release(found.rr, found.retracts)
+        if not standing.is_phantom:
+            rr = 0 if standing.starts_afresh else found.rr
+            self._waiting = FoundBeat(sample, window, rr, standing, standing.is_unconfirmed)
+        return beats
+
+    def _feed_back(self, standing: Standing) -> None:
+        """Tell the stages before it what the presence stage made of a detection."""
+        if standing.is_sure:
+            self._flutter.rule_out()
+        if standing.is_phantom:
+            self._detector.distrust()
+        if standing.ends_absence:
+            self._detector.restart_mean()
 
     def _time_out(self, now: int) -> list[FoundBeat]:
         if self._waiting and now - self._waiting.sample >= RR_MAX_SAMPLES:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,9 +37,23 @@ def measure_beats(
 
 def measure_found(beats: Sequence[FoundBeat], extractor: FeatureExtractor) -> MeasuredBeats:
     """Measure the finder's beats, and leave out those that it took back."""
-    columns = [(b.sample, b.rr, b.next_rr, b.quality, b.retracted) for b in beats]
-    positions, rr, next_rr, quality, retracted = np.array(columns, np.int64).reshape(-1, 5).T
-    features = extractor.extract(np.array([beat.window for beat in beats], np.int64), rr, next_rr)
+    columns = [
+        (b.sample, b.rr, b.next_rr, b.quality, b.retracted, b.standing.clarity, b.standing.quality)
+        for b in beats
+    ]
+    positions, rr, next_rr, quality, retracted, clarity, first_quality = (
+        np.array(columns, np.int64).reshape(-1, 7).T
+    )
+    windows = np.array([beat.window for beat in beats], np.int64)
+    teaches = first_quality < Quality.UNREADABLE
+    fresh_starts = [index for index, beat in enumerate(beats) if beat.standing.starts_afresh]
+    parts: list[Ints] = []
+    for start, stop in pairwise([0, *fresh_starts, len(beats)]):
+        if parts:
+            extractor.forget()
+        batch = (column[start:stop] for column in (windows, rr, next_rr, clarity, teaches))
+        parts.append(extractor.extract(*batch))
+    features = np.concatenate(parts)
     kept = retracted == 0
     return MeasuredBeats(positions[kept], rr[kept], features[kept], quality[kept])
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .history import HISTORY_SAMPLES
 from .integers import Ints
+from .sampling import WINDOW_BEFORE
 
 LAG_SAMPLES = 8
 ENERGY_SAMPLES = 8
@@ -20,6 +21,7 @@ class Peak(NamedTuple):
     height: int
     floor: int  # the least energy since the peak before
     r_sample: int
+    size: int  # how far the R wave stands out from its flanks
     rise: int  # the steepest slope upwards
     fall: int  # and downwards
 
@@ -44,7 +46,8 @@ class PeakFinder:
         floors = np.minimum(floors[:-1], energy[released])
         index = np.array(released) + HISTORY_SAMPLES - 1
         qrs = index - QRS_AGE_SAMPLES
-        columns = (index + origin, np.array(heights), floors, locate_r(signal, qrs) + origin)
+        r = locate_r(signal, qrs)
+        columns = (index + origin, np.array(heights), floors, r + origin, _r_sizes(signal, r))
         return list(map(Peak, *(column.tolist() for column in (*columns, *_slopes(signal, qrs)))))
 
     def _pick(self, energy: Ints) -> tuple[list[int], list[int]]:
@@ -69,16 +72,33 @@ class PeakFinder:
 def locate_r(signal: Ints, near: Ints) -> Ints:
     """The sample around each index that stands out most from its flanks, up or down."""
     index = near[:, None] + np.arange(-R_SEARCH_SAMPLES, R_SEARCH_SAMPLES + 1)
-    flanks = signal[index - R_SEARCH_SAMPLES] + signal[index + R_SEARCH_SAMPLES]
-    offsets: Ints = np.abs(2 * signal[index] - flanks).argmax(axis=1)
+    offsets: Ints = _r_sizes(signal, index).argmax(axis=1)
     return near - R_SEARCH_SAMPLES + offsets
+
+
+def heights_near_r(windows: Ints) -> Ints:
+    """The height of the peak at each window's R wave, for beats that were not detected."""
+    reach = R_SEARCH_SAMPLES + ENERGY_SAMPLES
+    total = np.cumsum(_curvature(windows[:, WINDOW_BEFORE - reach : WINDOW_BEFORE + reach].T), 0)
+    heights: Ints = (total[ENERGY_SAMPLES:] - total[:-ENERGY_SAMPLES]).max(axis=0)
+    return heights
+
+
+def _r_sizes(signal: Ints, index: Ints) -> Ints:
+    flanks = signal[index - R_SEARCH_SAMPLES] + signal[index + R_SEARCH_SAMPLES]
+    sizes: Ints = np.abs(2 * signal[index] - flanks)
+    return sizes
+
+
+def _curvature(signal: Ints) -> Ints:
+    """The size of a band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz."""
+    sizes: Ints = np.abs(signal[8:] - signal[5:-3] - signal[3:-5] + signal[:-8])
+    return sizes
 
 
 def _energy(signal: Ints) -> Ints:
     """The energy at the last old sample and at each new one."""
-    # A band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz.
-    curvature = np.abs(signal[8:] - signal[5:-3] - signal[3:-5] + signal[:-8])
-    total = np.cumsum(curvature[:-LAG_SAMPLES])
+    total = np.cumsum(_curvature(signal)[:-LAG_SAMPLES])
     energy: Ints = total[ENERGY_SAMPLES:] - total[:-ENERGY_SAMPLES]
     return energy[HISTORY_SAMPLES - 1 - len(signal) :]
 

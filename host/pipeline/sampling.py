@@ -10,3 +10,6 @@ WINDOW_BEFORE = 56
 WINDOW_AFTER = 40
 
 RR_MAX_SAMPLES = 450
+
+# The device counts samples in 32 bits.
+SAMPLE_INDEX_MODULUS = 2**32

@@ -11,7 +11,7 @@ from beatforest.host.pipeline.sampling import PIPELINE_REVISION
 
 DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
 ARITHMETIC = re.compile(r"[-+*/() \d]+")
-PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|P_WAVE_|FAMILY_(?=POINTS))?")
+PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|PRESENCE_|FLUTTER_|P_WAVE_|FAMILY_(?=POINTS))?")
 
 # Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in one of its folders.
 C_STEMS = {
@@ -25,8 +25,17 @@ C_STEMS = {
 }
 STAGES = (
     *C_STEMS,
-    *("detector", "history", "peaks", "resampler", "signal_check", "verdict"),
-    *(f"features.{name}" for name in ("families", "p_wave", "timing")),
+    *(
+        "detector",
+        "flutter",
+        "history",
+        "peaks",
+        "presence",
+        "resampler",
+        "signal_check",
+        "verdict",
+    ),
+    *(f"features.{name}" for name in ("cadence", "families", "p_wave", "timing")),
     *(
         f"paper.{name}"
         for name in ("hermite", "intervals", "moments", "segment", "wavelet", "waves")

@@ -31,6 +31,7 @@ from .training import (
 )
 
 LEAF_LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
+MAX_GATE_SHARE = 0.5
 
 
 def train_beats(
@@ -49,8 +50,15 @@ def train_beats(
     if max_flash is None or flash_bytes <= max_flash:
         return SizedModel(whole, flash_bytes, None, warnings)
 
+    gate_bytes = flash_bytes - forest_flash_bytes(replace(whole, gate=None), backend)
+    gate = whole.gate if gate_bytes <= MAX_GATE_SHARE * max_flash else None
+    if whole.gate and not gate:
+        warnings += (
+            f"the gate needs {gate_bytes} bytes, over half of the budget, and is left out. Expect "
+            "false S and V on a moving wearer.",
+        )
     ladder = _fit_ladder(recipe, records, examples, progress)
-    choices = _choices_within(ladder, max_flash, backend)
+    choices = _choices_within(ladder, max_flash - gate_bytes * bool(gate), backend)
     try:
         best = _best(_validated(choices, recipe, records, examples, backend, progress))
     except TooLittleDataError:
@@ -58,7 +66,8 @@ def train_beats(
         warnings += (
             "too few patients to compare sizes on, so the largest trees that fit are taken.",
         )
-    return replace(best, warnings=warnings)
+    model = replace(best.model, gate=gate)
+    return SizedModel(model, forest_flash_bytes(model, backend), best.validation, warnings)
 
 
 def size_curve(
@@ -67,7 +76,7 @@ def size_curve(
     data: DataOptions | None = None,
     progress: Progress = silent,
 ) -> list[SizedModel]:
-    """What `train_beats` chooses for each packed budget, and how it cross-validates."""
+    """The forest that is chosen for each packed budget, without a gate, and its score."""
     records, examples = load_examples(recipe, data or DataOptions(), progress)
     ladder = _fit_ladder(recipe, records, examples, progress)
     choices = [_choices_within(ladder, budget, "packed") for budget in budgets_bytes]

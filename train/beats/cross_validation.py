@@ -9,14 +9,14 @@ from ...host.progress import Progress, silent
 from ..data_options import DataOptions
 from ..examples.beat_tables import measure_tables
 from ..examples.noise import Noise
-from ..examples.rows import Examples, collect_examples, training_tables
+from ..examples.rows import Examples
 from ..examples.variants import Variant, altered, find_variants
 from ..parallel import parallel_map
 from ..recipe_file import choice, texts
 from ..results import CrossValidation, Fold
 from .evaluation import Evaluation, caveats, score_table, seen_noise
 from .recipe import BEAT_KINDS, Recipe
-from .training import TooLittleDataError, fit_model
+from .training import TooLittleDataError, fit_model, gather_examples
 
 Fitted = TypeVar("Fitted")
 
@@ -57,8 +57,8 @@ def cross_validate_beats(
     plain = find_variants(recipe.records if records is None else records, data, without, progress)
     splits = split_patients(plain, folds)
     scored = altered(plain, gain, noise, progress)
-    examples = collect_examples(training_tables(recipe, plain, progress), recipe)
-    tables = measure_tables(scored, kinds, recipe.candidates, progress)
+    examples = gather_examples(recipe, plain, data, progress)
+    tables = measure_tables(scored, kinds, recipe.measured, progress)
     models = fit_folds(partial(fit_model, recipe), plain, examples, splits, progress)
     fitted = [Fold(*fold) for fold in zip(splits, models, strict=True)]
 

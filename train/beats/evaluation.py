@@ -10,7 +10,6 @@ import numpy as np
 from ...host.errors import BeatforestError
 from ...host.model import Model
 from ...host.pipeline.integers import Ints, Samples
-from ...host.pipeline.verdict import decide
 from ...host.progress import Progress
 from ..data_options import DataOptions
 from ..examples.beat_tables import BeatTable, measure_tables
@@ -128,7 +127,7 @@ def evaluate_beats(
     """Score "reference" beats as the papers do, or "detected" beats by EC57."""
     choice(beats, BEAT_KINDS, "kind of beats")
     variants = altered(find_variants(records, data, without, progress), gain, noise, progress)
-    tables = measure_tables(variants, [beats], model.features, progress)
+    tables = measure_tables(variants, [beats], model.measured, progress)
     return Evaluation(
         f"Model {model.name} ({model.hash})",
         beats,
@@ -139,10 +138,10 @@ def evaluate_beats(
 
 
 def score_table(model: Model, table: BeatTable) -> RecordScore:
-    columns = [table.feature_names.index(name) for name in model.features]
+    columns = [table.feature_names.index(name) for name in model.measured]
     class_of_vote = np.array([CLASSES.index(label) for label in model.classes])
-    votes = model.votes(table.features[:, columns].astype(np.int64))
-    classes = class_of_vote[decide(votes, table.quality.astype(np.int64))[0]]
+    rows = table.features[:, columns].astype(np.int64)
+    classes = class_of_vote[model.decide(rows, table.quality.astype(np.int64))[0]]
     reference = table.reference
     samples = reference.on_own_grid(table.positions)
     if table.true_classes is not None:

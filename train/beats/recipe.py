@@ -11,13 +11,36 @@ from ...host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
 from ...host.pipeline.forest import MAX_VOTE
 from ...host.readers.formats.wfdb_record import find_header
 from ..examples.noise import Noise
-from ..recipe_file import MAX_SEED, check_keys, choice, flag, model_name, texts, weight, whole
+from ..recipe_file import (
+    MAX_SEED,
+    check_keys,
+    choice,
+    flag,
+    model_name,
+    remainders,
+    texts,
+    weight,
+    whole,
+)
 
 MAX_BEATS = 10**9
 
 BEAT_KINDS = ("reference", "detected")
 CRITERIA = ("gini", "entropy")
 SELECTIONS = ("joint-mi", "mi", "fixed")
+
+
+@dataclass(frozen=True)
+class GateRecipe:
+    """Each field is a key of the table `gate`."""
+
+    features: tuple[str, ...]
+    trees: int = 20
+    max_leaves: int = 16
+    s_weight: float = 1.0
+    challenge_remainders: tuple[int, ...] = ()
+    normal_strip_weight: float = 1.0
+    fibrillation_strip_weight: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -44,6 +67,14 @@ class Recipe:
     features_per_split: int | None = None
     criterion: str = "gini"
     seed: int = 0
+    made_up_rates: bool = False
+    cold_starts: bool = False
+    gate: GateRecipe | None = None
+
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """The candidates, and then the gate's features."""
+        return tuple(dict.fromkeys((*self.candidates, *(self.gate.features if self.gate else ()))))
 
 
 def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
@@ -82,6 +113,29 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         features_per_split=limit("features_per_split", 1, MAX_FEATURES),
         criterion=choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),
         seed=whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
+        made_up_rates=flag(document.get("made_up_rates", False), "made_up_rates"),
+        cold_starts=flag(document.get("cold_starts", False), "cold_starts"),
+        gate=_gate(document["gate"]) if "gate" in document else None,
+    )
+
+
+def _gate(table: object) -> GateRecipe:
+    if not isinstance(table, dict):
+        raise BeatforestError("gate must be a table. Start it with the line [gate].")
+    check_keys(table, [key.name for key in fields(GateRecipe)], ("features",))
+    leaves = table.get("max_leaves", GateRecipe.max_leaves)
+
+    def weighs(key: str) -> float:
+        return weight(table.get(key, 1), key)
+
+    return GateRecipe(
+        features=_expand_groups(texts(table["features"], "features")),
+        trees=whole(table.get("trees", GateRecipe.trees), "trees", 1, MAX_TREES),
+        max_leaves=whole(leaves, "max_leaves", 2, MAX_LEAVES_PER_TREE),
+        s_weight=weighs("s_weight"),
+        challenge_remainders=remainders(table.get("challenge_remainders", [])),
+        normal_strip_weight=weighs("normal_strip_weight"),
+        fibrillation_strip_weight=weighs("fibrillation_strip_weight"),
     )
 
 

@@ -1,7 +1,7 @@
 """From a recipe for beats to its model."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...host.errors import BeatforestError
@@ -9,9 +9,11 @@ from ...host.model import Model
 from ...host.progress import Progress, silent
 from ..data_options import DataOptions
 from ..examples.rows import Examples, collect_examples, training_tables
+from ..examples.strips import measure_strips
 from ..examples.variants import Variant, find_variants, input_files
 from ..forest.bagging import fit_forest, integer_trees
 from ..forest.selection import select_features
+from .gate import with_gate
 from .recipe import Recipe
 
 ENOUGH_PATIENTS = 5
@@ -30,13 +32,30 @@ def load_examples(
     recipe: Recipe, data: DataOptions, progress: Progress = silent
 ) -> tuple[list[Variant], Examples]:
     records = find_variants(recipe.records, data, progress=progress)
-    return records, collect_examples(training_tables(recipe, records, progress), recipe)
+    return records, gather_examples(recipe, records, data, progress)
+
+
+def gather_examples(
+    recipe: Recipe, records: Sequence[Variant], data: DataOptions, progress: Progress
+) -> Examples:
+    strips = None
+    if (gate := recipe.gate) and gate.challenge_remainders:
+        weights = {"N": gate.normal_strip_weight, "A": gate.fibrillation_strip_weight}
+        strips = measure_strips(
+            gate.challenge_remainders, weights, recipe.measured, data.data_dir, progress
+        )
+    examples = collect_examples(training_tables(recipe, records, progress), recipe)
+    return replace(examples, strips=strips)
 
 
 def fit_model(
     recipe: Recipe, records: Sequence[Variant], examples: Examples, progress: Progress = silent
 ) -> Model:
-    return fit_pruned_models(recipe, records, examples, [recipe.max_leaves], progress)[0]
+    (model,) = fit_pruned_models(recipe, records, examples, [recipe.max_leaves], progress)
+    if recipe.gate:
+        progress("Fitting the gate", 0, 0)
+        return with_gate(model, recipe, recipe.gate, examples)
+    return model
 
 
 def fit_pruned_models(
@@ -85,7 +104,7 @@ def _choose_columns(recipe: Recipe, examples: Examples) -> list[int]:
             "with beats of the missing classes: N (normal), S (supraventricular), V (ventricular)."
         )
     return select_features(
-        examples.rows,
+        examples.rows[:, : len(recipe.candidates)],
         examples.labels,
         examples.patients,
         recipe.selection,

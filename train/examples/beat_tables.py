@@ -22,6 +22,7 @@ from .feature_cache import PIPELINE_DIGEST, measure_cached
 from .reference import PAPER_SYMBOLS, Reference, within
 from .variants import Variant, load_variant
 
+COLD_START_SAMPLES = 30 * SAMPLE_RATE_HZ
 GAP_MARGIN_SAMPLES = 8  # a QRS complex this near to a gap is cut by it
 # With fewer beats paired than this, the labels are more likely at fault than the detector.
 MIN_PAIRED_SHARE = 0.6
@@ -79,19 +80,22 @@ def _measure(
     tables = []
     for kind in kinds:
         given = reference.positions if kind == "reference" else None
-        beats = measure_cached(record.samples, feature_names, given, cache)
+        piece = COLD_START_SAMPLES if variant.cold_starts and given is None else None
+        beats = measure_cached(record.samples, feature_names, given, cache, piece)
         kept = ~within(beats.positions, gaps)
         warnings = list(record.recording.warnings)
         if kind == "reference" and not kept.all():
             warnings.append(f"{(~kept).sum()} labelled beats lie in gaps and are left out.")
-        if kind == "detected" and not variant.source.database and not variant.noise:
+        if kind == "detected" and not variant.source.database and not (variant.noise or piece):
             warnings += _doubts_about_labels(reference, beats.positions[kept])
         tables.append(
             BeatTable(
                 variant=variant,
                 kind=kind,
                 duration_s=record.recording.duration_s,
-                signal_digest=hashlib.sha256(record.samples.tobytes()).digest(),
+                signal_digest=hashlib.sha256(
+                    record.samples.tobytes() + bytes(bool(piece))
+                ).digest(),
                 reference=reference,
                 feature_names=feature_names,
                 positions=beats.positions[kept],

@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -37,19 +37,39 @@ PIPELINE_DIGEST = source_digest(Path(pipeline.__file__).parent)
 
 
 def measure_cached(
-    samples: Samples, feature_names: Sequence[str], positions: Ints | None, cache: Path
+    samples: Samples,
+    feature_names: Sequence[str],
+    positions: Ints | None,
+    cache: Path,
+    piece_samples: int | None = None,
 ) -> MeasuredBeats:
-    """`measure_beats`, from the cache if it is there."""
+    """`measure_beats`, from the cache if it is there.
+
+    With `piece_samples`, the beats are detected in pieces of that length, each started cold.
+    """
 
     def measure() -> Columns:
-        beats = measure_beats(samples, feature_names, positions)
+        if piece_samples:
+            beats = _measure_in_pieces(samples, feature_names, piece_samples)
+        else:
+            beats = measure_beats(samples, feature_names, positions)
         return dict(vars(beats), features=beats.features.astype(np.int16))
 
     inputs = (tuple(feature_names), len(samples), None if positions is None else positions.tolist())
-    key = repr(inputs).encode() + samples.tobytes()
+    key = repr((inputs, piece_samples)).encode() + samples.tobytes()
     names = [column.name for column in fields(MeasuredBeats)]
     columns = _cached(cache, PIPELINE_DIGEST, key, names, measure)
     return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
+
+
+def _measure_in_pieces(
+    samples: Samples, feature_names: Sequence[str], length: int
+) -> MeasuredBeats:
+    pieces = []
+    for start in range(0, len(samples), length):
+        beats = measure_beats(samples[start : start + length], feature_names)
+        pieces.append(vars(replace(beats, positions=beats.positions + start)).values())
+    return MeasuredBeats(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def extract_cached(extract: Extractor, rows: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -13,6 +13,7 @@ from ..beats.recipe import Recipe
 from ..scoring.ec57 import UNPAIRED, match_beats
 from .beat_tables import BeatTable, measure_tables
 from .reference import PAPER_SYMBOLS, V
+from .strips import StripBeats
 from .variants import Variant, with_lead, with_noise
 
 LABELS = "NSVQ"
@@ -22,13 +23,15 @@ _NOT_LEARNED = -1
 
 @dataclass(frozen=True)
 class Examples:
-    rows: NDArray[np.int16]  # a column for each of the recipe's candidates
+    rows: NDArray[np.int16]  # a column for each feature that the recipe measures
     labels: Ints  # indices into LABELS
+    quality: NDArray[np.int8]
     weights: NDArray[np.float32]
     patients: NDArray[np.int32]  # indices into patient_names
     is_real: NDArray[np.bool_]  # true of one row for each beat of the unaltered records
     patient_names: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # about the recordings and their labels
+    strips: StripBeats | None = None  # of other people, and for the gate alone
 
     def of_patients(self, names: Collection[str]) -> NDArray[np.bool_]:
         return np.array([name in names for name in self.patient_names])[self.patients]
@@ -37,10 +40,12 @@ class Examples:
         return Examples(
             self.rows[kept],
             self.labels[kept],
+            self.quality[kept],
             self.weights[kept],
             self.patients[kept],
             self.is_real[kept],
             self.patient_names,
+            strips=self.strips,
         )
 
     def counts(self) -> dict[str, int]:
@@ -58,8 +63,12 @@ def training_tables(
         copies += filter(None, (with_lead(record, lead) for record in records))
     if recipe.made_up_runs:
         copies += [replace(record, made_up_runs=True) for record in records]
+    if recipe.made_up_rates:
+        copies += [replace(record, made_up_rates=True) for record in records]
+    if recipe.cold_starts:
+        copies += [replace(record, cold_starts=True) for record in records]
     variants = [*records, *(replace(copy, is_copy=True) for copy in copies)]
-    return _without_repeats(measure_tables(variants, recipe.beats, recipe.candidates, progress))
+    return _without_repeats(measure_tables(variants, recipe.beats, recipe.measured, progress))
 
 
 def _without_repeats(tables: Sequence[BeatTable]) -> list[BeatTable]:
@@ -73,13 +82,14 @@ def _without_repeats(tables: Sequence[BeatTable]) -> list[BeatTable]:
 def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
     patient_names = tuple(dict.fromkeys(table.variant.source.patient for table in tables))
     counted_kind = "reference" if "reference" in recipe.beats else "detected"
-    rows, labels, patients, is_real = [], [], [], []
+    rows, labels, quality, patients, is_real = [], [], [], [], []
     for table in tables:
         table_labels = _labels(table)
-        learned = (table_labels != _NOT_LEARNED) & (table.quality != Quality.UNREADABLE)
+        learned = (table_labels != _NOT_LEARNED) & (table.quality < Quality.UNREADABLE)
         patient = patient_names.index(table.variant.source.patient)
         rows.append(table.features[learned])
         labels.append(table_labels[learned])
+        quality.append(table.quality[learned])
         patients.append(np.full(learned.sum(), patient, np.int32))
         counted = (table.kind == counted_kind) | (labels[-1] == FALSE_DETECTION)
         is_real.append(counted & (not table.variant.is_copy))
@@ -87,6 +97,7 @@ def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
     return Examples(
         np.concatenate(rows),
         np.concatenate(labels),
+        np.concatenate(quality),
         np.concatenate([_weights(each, recipe) for each in labels]),
         np.concatenate(patients),
         np.concatenate(is_real),

@@ -22,6 +22,7 @@ from ...host.progress import Progress, silent
 from ...host.readers import files_of
 from ...host.signal.waveform import measure_waveform
 from ..data_options import DataOptions
+from .made_up_rates import with_rates
 from .made_up_runs import with_runs
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
@@ -42,6 +43,8 @@ class Variant:
     nstdb_dir: Path | None = None
     noise_skip_samples: int = 0
     made_up_runs: bool = False
+    made_up_rates: bool = False
+    cold_starts: bool = False  # the pipeline starts afresh every half minute
     is_copy: bool = False  # added by a recipe, so its beats are not counted as the records' own
 
 
@@ -139,8 +142,9 @@ def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
         raise BeatforestError(
             f"{labels} marks beats after the recording's end. Check that they belong together."
         )
-    if variant.made_up_runs and not (record.recording.gaps or reference.flutter_spans):
-        samples, reference = with_runs(record.samples, reference, zlib.crc32(record.name.encode()))
+    pace = with_runs if variant.made_up_runs else with_rates if variant.made_up_rates else None
+    if pace and not (record.recording.gaps or reference.flutter_spans):
+        samples, reference = pace(record.samples, reference, zlib.crc32(record.name.encode()))
         return replace(record, samples=samples), reference
     signal = record.samples.astype(np.float64)
     if variant.noise and variant.nstdb_dir:

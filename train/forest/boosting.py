@@ -1,7 +1,7 @@
 """Gradient boosting into the model's integer trees.
 
 Each tree corrects the sum of the rounded trees before it, so rounding errors do not add up.
-A class's votes are its log-odds, in steps of 1/25, plus a constant that all classes share.
+A class's votes are its log-odds, in small steps, plus a constant that all classes share.
 """
 
 import math
@@ -31,6 +31,8 @@ def boost_trees(
     max_leaves: int,
     features_per_split: int,
     seed: int,
+    learning_rate: float = LEARNING_RATE,
+    log_odds_per_vote: float = LOG_ODDS_PER_VOTE,
 ) -> tuple[Tree, ...]:
     """Trees whose summed votes minimise the weighted cross-entropy of labels from 0 to 3."""
     random = np.random.RandomState(seed)  # NumPy never changes this generator's numbers
@@ -38,7 +40,7 @@ def boost_trees(
     votes = np.zeros((len(rows), CLASS_COUNT), np.int64)
     forest = []
     for _ in range(trees):
-        odds = np.exp(LOG_ODDS_PER_VOTE * (votes - votes.max(axis=1, keepdims=True)))
+        odds = np.exp(log_odds_per_vote * (votes - votes.max(axis=1, keepdims=True)))
         chances = np.rint(odds / odds.sum(axis=1, keepdims=True) * _GRID) / _GRID
         errors = np.eye(CLASS_COUNT)[labels] - chances
         drawn = random.permutation(len(rows))[: math.ceil(ROWS_PER_TREE * len(rows))]
@@ -53,15 +55,16 @@ def boost_trees(
         slopes, curvatures = np.zeros((2, fitted.tree_.node_count, CLASS_COUNT))
         np.add.at(slopes, nodes, weights[:, None] * errors)
         np.add.at(curvatures, nodes, weights[:, None] * chances * (1 - chances))
-        node_votes = _as_votes(LEARNING_RATE * slopes / (curvatures + LEAF_PRIOR_WEIGHT))
+        log_odds = learning_rate * slopes / (curvatures + LEAF_PRIOR_WEIGHT)
+        node_votes = _as_votes(log_odds, log_odds_per_vote)
         votes += node_votes[nodes]
         forest.append(_as_tree(fitted, node_votes))
     return tuple(forest)
 
 
-def _as_votes(log_odds: NDArray[np.float64]) -> Ints:
+def _as_votes(log_odds: NDArray[np.float64], log_odds_per_vote: float) -> Ints:
     """Only the differences between classes matter, so each leaf's least vote is made 0."""
-    behind = np.rint((log_odds.max(axis=1, keepdims=True) - log_odds) / LOG_ODDS_PER_VOTE)
+    behind = np.rint((log_odds.max(axis=1, keepdims=True) - log_odds) / log_odds_per_vote)
     behind = np.minimum(behind, MAX_VOTE).astype(np.int64)
     votes: Ints = behind.max(axis=1, keepdims=True) - behind
     return votes

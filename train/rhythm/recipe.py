@@ -13,10 +13,18 @@ from ...host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
 from ...host.progress import Progress, silent
 from ...host.readers.cells import read_cells
 from ..data_options import DataOptions
-from ..recipe_file import MAX_SEED, check_keys, choice, model_name, texts, whole
+from ..recipe_file import (
+    CHALLENGE_PARTS,
+    MAX_SEED,
+    check_keys,
+    choice,
+    model_name,
+    remainders,
+    texts,
+    whole,
+)
 
 CHALLENGE_RECORDINGS = 8528
-CHALLENGE_PARTS = 5
 
 
 @dataclass(frozen=True)
@@ -79,9 +87,8 @@ def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
     check_keys(document, [key.name for key in fields(RhythmRecipe)[1:]], ())
     if not (document.get("challenge_remainders") or document.get("labels")):
         raise BeatforestError("it names no recordings. Give labels or challenge_remainders.")
-    remainders = document.get("challenge_remainders", [])
-    if not isinstance(remainders, list) or not isinstance(document.get("labels", ""), str):
-        raise BeatforestError("challenge_remainders must be a list, and labels a path in quotes.")
+    if not isinstance(document.get("labels", ""), str):
+        raise BeatforestError("labels must be a path in quotes.")
 
     def count(key: str, lowest: int, highest: int) -> int:
         return whole(document.get(key, getattr(RhythmRecipe, key)), key, lowest, highest)
@@ -89,9 +96,7 @@ def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
     features = texts(document.get("features", list(RHYTHM_FEATURES)), "features")
     return RhythmRecipe(
         name=model_name(path.stem),
-        challenge_remainders=tuple(
-            whole(value, "a remainder", 0, CHALLENGE_PARTS - 1) for value in remainders
-        ),
+        challenge_remainders=remainders(document.get("challenge_remainders", [])),
         labels=path.parent / document["labels"] if document.get("labels") else None,
         features=tuple(choice(name, RHYTHM_FEATURES, "feature") for name in features),
         class_weights=_class_weights(document.get("class_weights", {})),

@@ -17,6 +17,11 @@
 #define NOT_EARLY_Q8 240
 #define PACE_MAX_Q8 384
 #define FIRST_USUAL_DISTANCE_Q12 416
+#define UNLIKE_Q8 256
+#define UNREST_MAX_Q8 128
+#define TILT_FIRST_OFFSET (-52)
+#define TILT_LAST_OFFSET 36
+#define TILT_MAX_Q8 2047
 
 typedef struct {
     bf_family *family;
@@ -112,39 +117,80 @@ static int16_t breadth(const int16_t *slopes)
     return ratio < BREADTH_MAX ? ratio : BREADTH_MAX;
 }
 
+/* A normal beat on a swing of the baseline is far from the main shape, but keeps its detail. */
+static void measure_swing(bf_families *families, const bf_history *history, uint8_t r_index,
+                          const int16_t *shape)
+{
+    const int16_t *mean = families->all[families->main].mean;
+    int32_t difference = 0;
+    int32_t details = 0;
+    int32_t size = bf_abs(mean[0]);
+    for (int i = 1; i < BF_FAMILY_POINTS; i++) {
+        int32_t own = (int32_t)shape[2 * i] - shape[2 * i - 2];
+        int32_t usual = (int32_t)mean[i] - mean[i - 1];
+        difference += bf_abs(own - usual);
+        details += bf_abs(own) + bf_abs(usual);
+        size += bf_abs(mean[i]);
+    }
+    int32_t rise = 0;
+    for (int i = 0; i < 3; i++) {
+        rise += bf_history_at(history, r_index + TILT_LAST_OFFSET + i) -
+                bf_history_at(history, r_index + TILT_FIRST_OFFSET + i);
+    }
+    families->latest.detail_distance_q8 = bf_ratio_q8(difference, details);
+    families->latest.tilt_q8 = (int16_t)bf_min(bf_ratio_q8(8 * bf_abs(rise), size), TILT_MAX_Q8);
+}
+
+static void learn(bf_families *families, const int16_t *slopes, match *own, int32_t pace_q8)
+{
+    int32_t distance_q8 = own->distance_q8;
+    if (distance_q8 >= SURELY_MAIN_Q8) {
+        find_family(families, slopes, own);
+    }
+    families->latest.weight = own->family->weight;
+    adopt(own->family, own->shape, pace_q8, families->latest.breadth);
+    families->latest.pace_q12 = own->family->pace_q12;
+    if (pace_q8 > NOT_EARLY_Q8) {
+        uint16_t usual = families->usual_distance_q12;
+        families->usual_distance_q12 =
+            bf_follow(usual, bf_min(distance_q8 << 4, (int32_t)2 * usual + 80), 3);
+    }
+}
+
 void bf_families_init(bf_families *families)
 {
     families->usual_distance_q12 = FIRST_USUAL_DISTANCE_Q12;
 }
 
 void bf_families_update(bf_families *families, const bf_history *history, uint8_t r_index,
-                        const bf_timing *timing)
+                        const bf_timing *timing, bool teaches)
 {
     int16_t slopes[SPAN];
     bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, GAIN, slopes);
     bf_family *main_family = &families->all[families->main];
-    match own = {main_family, slopes + UNSHIFTED, 0};
+    match own = {main_family, slopes + UNSHIFTED, teaches ? 0 : UNLIKE_Q8};
     if (main_family->weight) {
         own.distance_q8 = INT16_MAX;
         match_family(main_family, slopes, &own);
     }
-    int32_t distance_q8 = families->latest.distance_q8 = own.distance_q8;
-    if (distance_q8 >= SURELY_MAIN_Q8) {
-        find_family(families, slopes, &own);
-    }
     int32_t pace_q8 = bf_min(timing->over_mean_q8, PACE_MAX_Q8);
+    families->previous_weight = families->latest.weight;
+    families->latest.distance_q8 = own.distance_q8;
+    families->latest.usual_distance_q8 = (int16_t)(families->usual_distance_q12 >> 4);
     families->latest.breadth = breadth(slopes);
-    adopt(own.family, own.shape, pace_q8, families->latest.breadth);
-
-    uint16_t usual = families->usual_distance_q12;
-    if (pace_q8 > NOT_EARLY_Q8) {
-        families->usual_distance_q12 =
-            bf_follow(usual, bf_min(distance_q8 << 4, (int32_t)2 * usual + 80), 3);
+    families->latest.pace_q12 = (uint16_t)(pace_q8 << 4);
+    families->latest.weight = 0;
+    families->latest.detail_distance_q8 = families->latest.tilt_q8 = 0;
+    if (own.distance_q8 >= SURELY_MAIN_Q8) {
+        measure_swing(families, history, r_index, own.shape);
     }
-    families->latest.usual_distance_q8 = (int16_t)(usual >> 4);
+    if (teaches) {
+        learn(families, slopes, &own, pace_q8);
+        choose_main(families);
+    }
     families->latest.main_breadth_q4 = main_family->breadth_q4;
-    families->latest.pace_q12 = own.family->pace_q12;
-    choose_main(families);
+    families->unrest_q12 =
+        bf_follow(families->unrest_q12, bf_min(own.distance_q8, UNREST_MAX_Q8) << 4, 2);
 }
 
 int16_t bf_shape_novelty(const bf_state *state)
@@ -167,6 +213,31 @@ int16_t bf_qrs_broadening(const bf_state *state)
 int16_t bf_family_pace(const bf_state *state)
 {
     return (int16_t)(state->families.latest.pace_q12 >> 4);
+}
+
+int16_t bf_family_weight(const bf_state *state)
+{
+    return (int16_t)(state->families.latest.weight >> 4);
+}
+
+int16_t bf_previous_family_weight(const bf_state *state)
+{
+    return (int16_t)(state->families.previous_weight >> 4);
+}
+
+int16_t bf_shape_unrest(const bf_state *state)
+{
+    return (int16_t)(state->families.unrest_q12 >> 4);
+}
+
+int16_t bf_detail_distance(const bf_state *state)
+{
+    return state->families.latest.detail_distance_q8;
+}
+
+int16_t bf_baseline_tilt(const bf_state *state)
+{
+    return state->families.latest.tilt_q8;
 }
 
 #endif

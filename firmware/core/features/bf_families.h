@@ -21,18 +21,25 @@ typedef struct {
 typedef struct {
     uint8_t main;
     uint16_t usual_distance_q12;
+    uint16_t unrest_q12;      /* how far the last few beats were from their nearest families */
+    uint16_t previous_weight; /* of the family that the beat before joined */
     struct {
         int16_t distance_q8; /* from the main family's shape */
         int16_t usual_distance_q8;
         int16_t breadth;
         uint16_t main_breadth_q4;
-        uint16_t pace_q12; /* of the beat's own family */
+        uint16_t pace_q12;          /* of the beat's own family */
+        uint16_t weight;            /* of that family, before the beat joined it */
+        int16_t detail_distance_q8; /* these two are 0 for a beat of the main shape */
+        int16_t tilt_q8;
     } latest;
     bf_family all[BF_FAMILY_COUNT];
 } bf_families;
 
 void bf_families_init(bf_families *families);
+
+/* A beat that cannot be read, or is a wave of flutter, is measured but `teaches` nothing. */
 void bf_families_update(bf_families *families, const bf_history *history, uint8_t r_index,
-                        const bf_timing *timing);
+                        const bf_timing *timing, bool teaches);
 
 #endif

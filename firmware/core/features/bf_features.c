@@ -4,13 +4,23 @@ void bf_features_init(bf_state *state)
 {
     (void)state; /* a model may use no stage */
 #ifdef BF_USES_TIMING
+    bf_clear(&state->timing, sizeof state->timing);
     bf_timing_init(&state->timing);
 #endif
 #ifdef BF_USES_P_WAVE
+    bf_clear(&state->p_wave, sizeof state->p_wave);
     bf_p_wave_init(&state->p_wave);
 #endif
+#ifdef BF_USES_CADENCE
+    bf_clear(&state->cadence, sizeof state->cadence);
+    bf_cadence_init(&state->cadence);
+#endif
 #ifdef BF_USES_FAMILIES
+    bf_clear(&state->families, sizeof state->families);
     bf_families_init(&state->families);
+#endif
+#ifdef BF_HAS_PAPER_STATE
+    bf_clear(&state->paper, sizeof state->paper);
 #endif
 }
 
@@ -23,8 +33,12 @@ void bf_features_update(bf_state *state)
 #ifdef BF_USES_P_WAVE
     bf_p_wave_update(&state->p_wave, &state->history, state->beat.r_index, &state->timing);
 #endif
+#ifdef BF_USES_CADENCE
+    bf_cadence_update(&state->cadence, state->beat.rr_samples, &state->p_wave);
+#endif
 #ifdef BF_USES_FAMILIES
-    bf_families_update(&state->families, &state->history, state->beat.r_index, &state->timing);
+    bf_families_update(&state->families, &state->history, state->beat.r_index, &state->timing,
+                       state->beat.quality < BF_QUALITY_UNREADABLE);
 #endif
 #ifdef BF_HAS_PAPER_STATE
     bf_paper_update(state);
@@ -32,4 +46,9 @@ void bf_features_update(bf_state *state)
 #ifdef BF_USES_RHYTHM
     bf_rhythm_log_measure(&state->rhythm, &state->history, state->beat.r_index);
 #endif
+}
+
+int16_t bf_clarity(const bf_state *state)
+{
+    return state->beat.clarity;
 }

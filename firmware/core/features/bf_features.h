@@ -24,12 +24,26 @@ int16_t bf_shape_novelty(const bf_state *state);
 int16_t bf_qrs_breadth(const bf_state *state);
 int16_t bf_qrs_broadening(const bf_state *state);
 int16_t bf_family_pace(const bf_state *state);
+int16_t bf_rr_over_expected(const bf_state *state);
+int16_t bf_punctuality(const bf_state *state);
+int16_t bf_rr_pair_over_usual(const bf_state *state);
+int16_t bf_rr_length(const bf_state *state);
+int16_t bf_early_share(const bf_state *state);
+int16_t bf_intervals_seen(const bf_state *state);
+int16_t bf_recent_disorder(const bf_state *state);
+int16_t bf_family_weight(const bf_state *state);
+int16_t bf_previous_family_weight(const bf_state *state);
+int16_t bf_shape_unrest(const bf_state *state);
+int16_t bf_detail_distance(const bf_state *state);
+int16_t bf_baseline_tilt(const bf_state *state);
+int16_t bf_clarity(const bf_state *state);
 
 #ifdef BF_USES_PAPER
 #include "bf_paper.h"
 #endif
 
-/* The stages that features share: those that the model uses, once for each beat. */
+/* The stages that features share: those that the model uses. The first makes them forget the
+ * patient, and the second is for each beat. */
 void bf_features_init(bf_state *state);
 void bf_features_update(bf_state *state);
 

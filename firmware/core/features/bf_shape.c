@@ -7,11 +7,8 @@
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
                           int16_t *slopes)
 {
-    int at = first_index - 3;
-    for (const int16_t *end = slopes + count; slopes < end; at++) {
-        const uint16_t *x = bf_history_span(history, at);
-        int32_t slope = gain * ((int32_t)x[7] + x[6] + x[5] - x[2] - x[1] - x[0]);
-        *slopes++ = (int16_t)(slope < INT16_MIN || slope > INT16_MAX ? bf_saturate(slope) : slope);
+    for (const int16_t *end = slopes + count; slopes < end; first_index++) {
+        *slopes++ = bf_narrow(gain * bf_history_slope(history, first_index));
     }
 }
 

@@ -4,7 +4,7 @@
 
 #include "bf_history.h"
 
-/* Slopes at `count` samples in a row. The filter has zeros at exactly 50 and 60 Hz. */
+/* Slopes at `count` samples in a row. */
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
                           int16_t *slopes);
 

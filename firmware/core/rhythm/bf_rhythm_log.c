@@ -24,8 +24,7 @@ static int32_t curvature(const bf_history *history, int first, int end)
 {
     int32_t total = 0;
     for (int at = first; at < end; at++) {
-        total += bf_abs(bf_history_at(history, at + 3) - bf_history_at(history, at) -
-                        bf_history_at(history, at - 2) + bf_history_at(history, at - 5));
+        total += bf_history_curvature(history, at - 1);
     }
     return total;
 }

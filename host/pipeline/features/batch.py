@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar, cast
 
-from ..integers import Ints
+from ..integers import Flags, Ints
 from .parts import CorePart
 
 Measures_co = TypeVar("Measures_co", covariant=True)
@@ -25,6 +25,8 @@ class BeatBatch:
     windows: Ints  # raw samples; the R peak is in column WINDOW_BEFORE
     rr: Ints
     next_rr: Ints
+    clarity: Ints | None  # None for beats that were given, not detected
+    teaches: Flags  # false of a beat that cannot be read, and of a wave of flutter
     stages: dict[object, Stage[Any]]  # outlives the batch
     _measured: dict[object, object] = field(default_factory=dict)
 

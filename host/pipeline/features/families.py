@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..integers import Ints, ratio_q8
+from ..sampling import WINDOW_BEFORE
 from .batch import BeatBatch
 from .parts import CorePart
 from .shape import SHAPE_PART, Template, read_slopes
@@ -35,6 +36,11 @@ BEAT_WEIGHT = 256
 NOT_EARLY_Q8 = 240
 PACE_MAX_Q8 = 384
 FIRST_USUAL_DISTANCE_Q12 = 416
+UNLIKE_Q8 = 256
+UNREST_MAX_Q8 = 128
+TILT_FIRST_OFFSET = -52
+TILT_LAST_OFFSET = 36
+TILT_MAX_Q8 = 2047
 
 
 class FamilyMeasures(NamedTuple):
@@ -43,6 +49,11 @@ class FamilyMeasures(NamedTuple):
     breadth: Ints
     main_breadth_q4: Ints
     pace_q12: Ints  # of the beat's own family
+    weight: Ints  # of that family, before the beat joined it
+    previous_weight: Ints  # the same for the beat before
+    unrest_q12: Ints  # how far the last few beats were from their nearest families
+    detail_distance_q8: Ints  # these two are 0 for a beat of the main shape
+    tilt_q8: Ints
 
 
 @dataclass
@@ -75,36 +86,53 @@ class Families:
         self._families = [_Family() for _ in range(FAMILY_COUNT)]
         self._main = self._families[0]
         self._usual_distance_q12 = FIRST_USUAL_DISTANCE_Q12
+        self._latest_weight = self._unrest_q12 = 0
 
     def update(self, beats: BeatBatch) -> FamilyMeasures:
         slopes = read_slopes(beats.windows, FIRST_OFFSET, SPAN, GAIN)
         shapes = sliding_window_view(slopes, 2 * POINTS - 1, axis=1)[:, :, ::2].copy()
         sizes = np.abs(shapes).sum(axis=2).tolist()
         paces = np.minimum(beats.measured(Timing).over_mean_q8, PACE_MAX_Q8).tolist()
-        rows = map(self._take, shapes, sizes, paces, _breadth(slopes).tolist())
+        columns = (_breadth(slopes), _rise(beats.windows), beats.teaches)
+        rows = map(self._take, shapes, sizes, paces, *(column.tolist() for column in columns))
         return FamilyMeasures(*np.array(list(rows), np.int64).T)
 
-    def _take(self, shapes: Ints, sizes: list[int], pace_q8: int, breadth: int) -> tuple[int, ...]:
-        main = self._main
-        distance, shift = main.match(shapes, sizes) if main.weight else (0, UNSHIFTED)
-        own = main
-        if distance >= SURELY_MAIN_Q8:
-            own, shift = self._find_family(shapes, sizes, distance, shift)
-        own.adopt(shapes[shift], pace_q8, breadth)
-        usual = self._usual_distance_q12
-        if pace_q8 > NOT_EARLY_Q8:
-            self._usual_distance_q12 += (min(distance << 4, 2 * usual + 80) - usual) >> 3
+    def _take(
+        self, shapes: Ints, sizes: list[int], pace_q8: int, breadth: int, rise: int, teaches: bool
+    ) -> tuple[int, ...]:
+        main, usual = self._main, self._usual_distance_q12
+        distance, shift = (0 if teaches else UNLIKE_Q8), UNSHIFTED
+        if main.weight:
+            distance, shift = main.match(shapes, sizes)
+        is_odd = distance >= SURELY_MAIN_Q8
+        swing = _swing(shapes[shift], main.template.points, rise) if is_odd else (0, 0)
+        nearest, weight, pace_q12 = distance, 0, pace_q8 << 4
+        if teaches:
+            own = main
+            if is_odd:
+                own, shift, nearest = self._find_family(shapes, sizes, distance, shift)
+            weight = own.weight
+            own.adopt(shapes[shift], pace_q8, breadth)
+            pace_q12 = own.pace_q12
+            if pace_q8 > NOT_EARLY_Q8:
+                self._usual_distance_q12 += (min(distance << 4, 2 * usual + 80) - usual) >> 3
+            self._choose_main()
+        self._unrest_q12 += ((min(nearest, UNREST_MAX_Q8) << 4) - self._unrest_q12) >> 2
+        previous_weight, self._latest_weight = self._latest_weight, weight
+        trust = (weight, previous_weight, self._unrest_q12, *swing)
+        return distance, usual >> 4, breadth, main.breadth_q4, pace_q12, *trust
+
+    def _choose_main(self) -> None:
         best_claim = 0
         for family in self._families:
             family.weight -= (family.weight + 126) >> 7  # never down to 0
             if family.weight * family.merit > best_claim:
                 self._main, best_claim = family, family.weight * family.merit
-        return distance, usual >> 4, breadth, main.breadth_q4, own.pace_q12
 
     def _find_family(
         self, shapes: Ints, sizes: list[int], distance: int, shift: int
-    ) -> tuple[_Family, int]:
-        """The nearest family, or else a new one in place of the least used."""
+    ) -> tuple[_Family, int, int]:
+        """The nearest family, or a new one in place of the least used, and the least distance."""
         own = self._main
         for family in self._families:
             if family.weight and family is not self._main:
@@ -114,7 +142,21 @@ class Families:
         if distance > JOIN_Q8:
             own, shift = min(self._families, key=lambda family: family.weight), UNSHIFTED
             own.weight = 0
-        return own, shift
+        return own, shift, distance
+
+
+def _rise(windows: Ints) -> Ints:
+    first, last = (WINDOW_BEFORE + offset for offset in (TILT_FIRST_OFFSET, TILT_LAST_OFFSET))
+    rise: Ints = np.abs((windows[:, last : last + 3] - windows[:, first : first + 3]).sum(axis=1))
+    return rise
+
+
+def _swing(shape: Ints, mean: Ints, rise: int) -> tuple[int, int]:
+    """A normal beat on a swing of the baseline is far from the main shape, but keeps its detail."""
+    own, usual = shape[1:] - shape[:-1], mean[1:] - mean[:-1]
+    difference, *details = np.abs([own - usual, own, usual]).sum(axis=1).tolist()
+    tilt_q8 = (8 * rise << 8) // max(sum(map(abs, mean.tolist())), 1)
+    return (difference << 8) // max(sum(details), 1), min(tilt_q8, TILT_MAX_Q8)
 
 
 def _breadth(slopes: Ints) -> Ints:
@@ -141,3 +183,23 @@ def qrs_broadening(beats: BeatBatch) -> Ints:
 
 def family_pace(beats: BeatBatch) -> Ints:
     return beats.measured(Families).pace_q12 >> 4
+
+
+def family_weight(beats: BeatBatch) -> Ints:
+    return beats.measured(Families).weight >> 4
+
+
+def previous_family_weight(beats: BeatBatch) -> Ints:
+    return beats.measured(Families).previous_weight >> 4
+
+
+def shape_unrest(beats: BeatBatch) -> Ints:
+    return beats.measured(Families).unrest_q12 >> 4
+
+
+def detail_distance(beats: BeatBatch) -> Ints:
+    return beats.measured(Families).detail_distance_q8
+
+
+def baseline_tilt(beats: BeatBatch) -> Ints:
+    return beats.measured(Families).tilt_q8

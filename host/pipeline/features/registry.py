@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..integers import Ints
+from ..integers import Flags, Ints
 from ..paper import PAPER_FEATURES
-from . import families, p_wave, timing
+from ..peaks import heights_near_r
+from ..presence import measure_clarity
+from . import cadence, families, p_wave, timing
 from .batch import BeatBatch, Feature, Stage
 from .parts import CorePart
 
@@ -21,7 +23,16 @@ def _own(
 
 _timing = partial(_own, timing.TIMING_PART)
 _p_wave = partial(_own, p_wave.P_WAVE_PART)
+_cadence = partial(_own, cadence.CADENCE_PART)
 _families = partial(_own, families.FAMILIES_PART)
+
+
+def clarity(beats: BeatBatch) -> Ints:
+    if beats.clarity is not None:
+        return beats.clarity
+    columns = (beats.windows, heights_near_r(beats.windows), beats.rr)
+    return np.array(list(map(measure_clarity, *(column.tolist() for column in columns))))
+
 
 OWN_FEATURES = (
     _timing(timing.earliness, "RR over the sinus interval and, less so, over the RR before"),
@@ -37,9 +48,38 @@ OWN_FEATURES = (
     _families(families.family_pace, "how early beats of this shape usually come"),
 )
 
-FEATURES = {feature.name: feature for feature in (*OWN_FEATURES, *PAPER_FEATURES)}
+CADENCE_FEATURES = (
+    _cadence(cadence.rr_over_expected, "RR over what the last intervals led to expect"),
+    _cadence(
+        cadence.punctuality,
+        "the same, lowered by an odd P wave and a long next RR, and raised if the rate sways",
+        late=True,
+    ),
+)
+
+# These say little about the kind of a beat, and much about whether to believe it.
+TRUST_FEATURES = (
+    _cadence(cadence.rr_length, "RR in samples"),
+    _cadence(cadence.rr_pair_over_usual, "this RR and the one before, over the usual RR"),
+    _cadence(cadence.early_share, "the share of recent beats that were early"),
+    _cadence(cadence.intervals_seen, "how many intervals this patient has shown, up to 32"),
+    _cadence(cadence.recent_disorder, "like rhythm_disorder, but known within a few beats"),
+    _families(families.family_weight, "how many recent beats had this shape"),
+    _families(families.previous_family_weight, "how many had the shape of the beat before"),
+    _families(families.shape_unrest, "how unlike any known shape the last few beats were"),
+    _families(families.detail_distance, "how unlike the normal beat, in its sharp detail alone"),
+    _families(families.baseline_tilt, "how far the baseline moves during an unusual beat"),
+    Feature("clarity", "the beat's curvature over that of the signal around it", clarity),
+)
+
+FEATURES = {
+    feature.name: feature
+    for feature in (*OWN_FEATURES, *CADENCE_FEATURES, *TRUST_FEATURES, *PAPER_FEATURES)
+}
 FEATURE_GROUPS = {
     "own": tuple(feature.name for feature in OWN_FEATURES),
+    "cadence": tuple(feature.name for feature in CADENCE_FEATURES),
+    "trust": tuple(feature.name for feature in TRUST_FEATURES),
     "paper": tuple(feature.name for feature in PAPER_FEATURES),
 }
 
@@ -51,11 +91,23 @@ class FeatureExtractor:
         self._features = [FEATURES[name] for name in names]
         self._stages: dict[object, Stage[Any]] = {}
 
-    def extract(self, windows: Ints, rr: Ints, next_rr: Ints) -> Ints:
+    def forget(self) -> None:
+        """Take the next beats for those of a new patient."""
+        self._stages.clear()
+
+    def extract(
+        self,
+        windows: Ints,
+        rr: Ints,
+        next_rr: Ints,
+        clarity: Ints | None = None,
+        teaches: Flags | None = None,
+    ) -> Ints:
         """One row for each beat, one column for each feature."""
         rows = np.zeros((len(rr), len(self._features)), np.int64)
         if len(rows):
-            beats = BeatBatch(windows, rr, next_rr, self._stages)
+            teaches = np.ones(len(rr), bool) if teaches is None else teaches
+            beats = BeatBatch(windows, rr, next_rr, clarity, teaches, self._stages)
             for column, feature in enumerate(self._features):
                 rows[:, column] = feature.function(beats, *feature.arguments)
         return rows

@@ -9,7 +9,7 @@ import numpy as np
 from ..features.shape import read_slopes
 from ..finder import FoundBeat
 from ..integers import Ints
-from ..sampling import RR_MAX_SAMPLES, SAMPLE_RATE_HZ, WINDOW_BEFORE
+from ..sampling import RR_MAX_SAMPLES, SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ, WINDOW_BEFORE
 
 WINDOW_SAMPLES = 30 * SAMPLE_RATE_HZ
 MAX_BEATS = 51
@@ -25,7 +25,6 @@ LEARNED_SHIFT = 4
 ODD_BEAT_SHIFT = 6
 ODD_MARGIN_Q8 = 13
 
-_SAMPLE_MODULUS = 2**32
 _BYTE_MAX = 255
 
 # Four parts of a beat are compared with the mean at once: its P wave, and its QRS at three shifts.
@@ -61,14 +60,16 @@ class BeatLog:
         self._waiting_measures = measures[len(released) :]
         for beat, measured in zip(released, measures, strict=False):
             if not beat.retracted:
-                elapsed = min((beat.sample - self._last_sample) % _SAMPLE_MODULUS, WINDOW_SAMPLES)
+                elapsed = min(
+                    (beat.sample - self._last_sample) % SAMPLE_INDEX_MODULUS, WINDOW_SAMPLES
+                )
                 rr = min(elapsed, RR_MAX_SAMPLES) if beat.rr else 0
                 self._beats.append(LoggedBeat(elapsed, rr, *measured))
                 self._last_sample = beat.sample
 
     def recent(self, now: int) -> list[LoggedBeat]:
         """The beats of the 30 seconds before the sample `now`, newest first."""
-        age = (now - self._last_sample) % _SAMPLE_MODULUS
+        age = (now - self._last_sample) % SAMPLE_INDEX_MODULUS
         beats = []
         for beat in reversed(self._beats):
             if age > WINDOW_SAMPLES:
