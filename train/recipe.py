@@ -50,7 +50,7 @@ def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> An
     """
     if records is not None and name_or_path is None:
         default = load_recipe("default", "beats")
-        return replace(default, name="custom", records=tuple(records), noise=())
+        return replace(default, name="custom", records=tuple(records), noise=(), gate=None)
     recipe = load_recipe("default" if name_or_path is None else name_or_path)
     if records is None:
         return recipe

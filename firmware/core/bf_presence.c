@@ -12,7 +12,7 @@
 #define CLARITY_SURE 64
 #define CLARITY_SURE_IN_FLUTTER 160
 #define USUAL_CLARITY_CAP 48
-#define USUAL_CLARITY_FIRST 16
+#define USUAL_CLARITY_FIRST 8
 #define USUAL_CLARITY_OF_NOISE 13
 
 /* The difference from the nearest recent shape, in 128ths of the beat's own size. */
@@ -24,11 +24,12 @@
 #define SCORE_MAX 48
 #define SCORE_STEADY 14
 #define SCORE_STEP (-8)
-#define EVIDENCE_PRESENT 36
+#define EVIDENCE_PRESENT 28
 #define EVIDENCE_MAX 160
 
 #define FASTEST_SURE_SAMPLES 46
 #define FASTEST_SURE_IN_FLUTTER_SAMPLES 60
+#define UNHURRIED_SAMPLES 75
 #define LOST_SAMPLES 600
 #define ABSENT_SAMPLES 750
 #define FORGOTTEN_SAMPLES 1500
@@ -123,11 +124,12 @@ void bf_presence_judge(bf_presence *presence, const bf_history *history, const b
 
     bool is_present = presence->is_present;
     bool is_wave = found->quality == BF_QUALITY_FLUTTER;
+    bool is_promising = clarity > CLARITY_PROMISING;
     int fastest = is_wave ? FASTEST_SURE_IN_FLUTTER_SAMPLES : FASTEST_SURE_SAMPLES;
     standing->is_sure = clarity >= (is_wave ? CLARITY_SURE_IN_FLUTTER : CLARITY_SURE) ||
-                        (is_steady && is_present && score > 0 && rr >= fastest);
+                        (is_present && is_steady && score > 0 && rr >= fastest) ||
+                        (is_present && is_promising && !is_wave && rr >= UNHURRIED_SAMPLES);
     bool is_flutter = is_wave && !standing->is_sure;
-    bool is_promising = clarity > CLARITY_PROMISING;
     bool is_whole = !is_cut && sample - presence->watched_since >= QRS_REACH_SAMPLES;
     bool is_readable =
         is_whole && (is_present ? is_steady || clarity >= CLARITY_READABLE : is_promising);

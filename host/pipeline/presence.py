@@ -28,7 +28,7 @@ CLARITY_PROMISING = 32
 CLARITY_SURE = 64
 CLARITY_SURE_IN_FLUTTER = 160
 USUAL_CLARITY_CAP = 48
-USUAL_CLARITY_FIRST = 16
+USUAL_CLARITY_FIRST = 8
 USUAL_CLARITY_OF_NOISE = 13
 
 # The difference from the nearest recent shape, in 128ths of the beat's own size.
@@ -40,11 +40,12 @@ CHANGE_MAX = 80
 SCORE_MAX = 48
 SCORE_STEADY = 14
 SCORE_STEP = -8
-EVIDENCE_PRESENT = 36
+EVIDENCE_PRESENT = 28
 EVIDENCE_MAX = 160
 
 FASTEST_SURE_SAMPLES = 46
 FASTEST_SURE_IN_FLUTTER_SAMPLES = 60
+UNHURRIED_SAMPLES = 75
 LOST_SAMPLES = 600
 ABSENT_SAMPLES = 750
 FORGOTTEN_SAMPLES = 1500
@@ -99,11 +100,13 @@ class Presence:
 
         is_wave = found.quality == Quality.FLUTTER
         fastest = FASTEST_SURE_IN_FLUTTER_SAMPLES if is_wave else FASTEST_SURE_SAMPLES
-        is_sure = clarity >= (CLARITY_SURE_IN_FLUTTER if is_wave else CLARITY_SURE) or (
-            is_steady and self.is_present and score > 0 and found.rr >= fastest
+        is_promising = clarity > CLARITY_PROMISING
+        is_sure = (
+            clarity >= (CLARITY_SURE_IN_FLUTTER if is_wave else CLARITY_SURE)
+            or (self.is_present and is_steady and score > 0 and found.rr >= fastest)
+            or (self.is_present and is_promising and not is_wave and found.rr >= UNHURRIED_SAMPLES)
         )
         is_flutter = is_wave and not is_sure
-        is_promising = clarity > CLARITY_PROMISING
         watched = (sample - self._watched_since) % SAMPLE_INDEX_MODULUS
         is_whole = not is_cut and watched >= QRS_REACH_SAMPLES
         is_readable = is_whole and (
