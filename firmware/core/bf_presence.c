@@ -4,6 +4,7 @@
 #define QRS_REACH_SAMPLES 14
 #define BEFORE_SAMPLES 46
 #define AFTER_SAMPLES 34
+#define DRIFT_STRIDE_SAMPLES 16
 
 #define CLARITY_MAX 1023
 #define CLARITY_READABLE 10
@@ -53,9 +54,28 @@ static int16_t measure_clarity(const bf_history *history, int r_index, const bf_
     return (int16_t)bf_min((int32_t)clarity, CLARITY_MAX);
 }
 
+/* Whether the baseline runs one way on both sides, at a third of the beat's own mean slope. */
+static bool is_adrift(const bf_history *history, int r_index, int32_t size, bool rises)
+{
+    for (int offset = -BEFORE_SAMPLES; offset <= AFTER_SAMPLES; offset += DRIFT_STRIDE_SAMPLES) {
+        int32_t slope = bf_history_slope(history, r_index + offset);
+        if (3 * BF_PRESENCE_POINTS * (rises ? slope : -slope) <= size &&
+            bf_abs(offset) >= QRS_REACH_SAMPLES) {
+            return false;
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    int change;
+    bool is_step;
+    bool is_adrift;
+} shape_measures;
+
 /* Compare the beat's slopes with those of the last few, and keep them in place of the oldest. */
-static int measure_change(bf_presence *presence, const bf_history *history, int r_index,
-                          bool *is_step)
+static void measure_shape(bf_presence *presence, const bf_history *history, int r_index,
+                          shape_measures *measures)
 {
     int16_t shape[BF_PRESENCE_POINTS];
     int32_t size = 0;
@@ -65,7 +85,8 @@ static int measure_change(bf_presence *presence, const bf_history *history, int 
         size += bf_abs(shape[i]);
         rise += shape[i];
     }
-    *is_step = 8 * bf_abs(rise) > 5 * size;
+    measures->is_step = 8 * bf_abs(rise) > 5 * size;
+    measures->is_adrift = is_adrift(history, r_index, size, rise > 0);
     int32_t least = size + 1; /* anything above is capped */
     for (int k = 0; k < BF_PRESENCE_SHAPES; k++) {
         const int16_t *other = presence->shapes[k];
@@ -79,7 +100,7 @@ static int measure_change(bf_presence *presence, const bf_history *history, int 
         presence->shapes[presence->next_shape][i] = shape[i];
     }
     presence->next_shape = (uint8_t)((presence->next_shape + 1u) % BF_PRESENCE_SHAPES);
-    return (int)bf_min(bf_ratio_q8(least, size + 1) >> 1, CHANGE_MAX);
+    measures->change = (int)bf_min(bf_ratio_q8(least, size + 1) >> 1, CHANGE_MAX);
 }
 
 /* Clarity alone earns little, so that a row of unlike spikes never passes for a heart. */
@@ -111,12 +132,12 @@ void bf_presence_judge(bf_presence *presence, const bf_history *history, const b
 {
     int r_index = history->newest - found->r_age;
     int rr = found->rr_samples;
-    bool is_step;
     int clarity = standing->clarity = measure_clarity(history, r_index, found);
-    int change = measure_change(presence, history, r_index, &is_step);
-    bool is_steady = change < CHANGE_STEADY && !found->has_rival &&
+    shape_measures shape;
+    measure_shape(presence, history, r_index, &shape);
+    bool is_steady = shape.change < CHANGE_STEADY && !found->has_rival &&
                      10 * bf_abs(rr - (int)presence->last_rr_samples) < rr;
-    int score = score_beat(clarity, change, is_steady, is_step);
+    int score = score_beat(clarity, shape.change, is_steady, shape.is_step);
     weigh(presence, score, found->rr_samples);
     presence->last_rr_samples = found->rr_samples;
     presence->usual_clarity_q4 =
@@ -131,8 +152,8 @@ void bf_presence_judge(bf_presence *presence, const bf_history *history, const b
                         (is_present && is_promising && !is_wave && rr >= UNHURRIED_SAMPLES);
     bool is_flutter = is_wave && !standing->is_sure;
     bool is_whole = !is_cut && sample - presence->watched_since >= QRS_REACH_SAMPLES;
-    bool is_readable =
-        is_whole && (is_present ? is_steady || clarity >= CLARITY_READABLE : is_promising);
+    bool is_readable = is_whole && !shape.is_adrift &&
+                       (is_present ? is_steady || clarity >= CLARITY_READABLE : is_promising);
     standing->quality = is_wave ? BF_QUALITY_CLEAR : found->quality;
     if (is_flutter || !is_readable) {
         standing->quality = is_flutter ? BF_QUALITY_FLUTTER : BF_QUALITY_UNREADABLE;

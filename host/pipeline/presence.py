@@ -20,6 +20,7 @@ POINTS = 8
 QRS_REACH_SAMPLES = 14
 BEFORE_SAMPLES = 46
 AFTER_SAMPLES = 34
+DRIFT_STRIDE_SAMPLES = 16
 
 CLARITY_MAX = 1023
 CLARITY_READABLE = 10
@@ -86,7 +87,7 @@ class Presence:
     def judge(self, window: list[int], found: Detection, sample: int, is_cut: bool) -> Standing:
         """Weigh a detection with its R peak at `sample`. It `is_cut` if the signal ends in it."""
         clarity = measure_clarity(window, found.height, found.rr)
-        change, is_step = self._measure_change(window)
+        change, is_step, is_adrift = self._measure_shape(window)
         is_steady = (
             change < CHANGE_STEADY
             and not found.has_rival
@@ -109,8 +110,10 @@ class Presence:
         is_flutter = is_wave and not is_sure
         watched = (sample - self._watched_since) % SAMPLE_INDEX_MODULUS
         is_whole = not is_cut and watched >= QRS_REACH_SAMPLES
-        is_readable = is_whole and (
-            (is_steady or clarity >= CLARITY_READABLE) if self.is_present else is_promising
+        is_readable = (
+            is_whole
+            and not is_adrift
+            and ((is_steady or clarity >= CLARITY_READABLE) if self.is_present else is_promising)
         )
         quality = Quality.CLEAR if is_wave else found.quality
         if is_flutter or not is_readable:
@@ -132,19 +135,17 @@ class Presence:
             clarity=clarity,
         )
 
-    def _measure_change(self, x: list[int]) -> tuple[int, bool]:
-        """How far the beat's slopes are from the last few beats', and whether it is only a step."""
-        shape = [
-            x[i + 4] + x[i + 3] + x[i + 2] - x[i - 1] - x[i - 2] - x[i - 3]
-            for i in range(WINDOW_BEFORE - POINTS, WINDOW_BEFORE + POINTS, 2)
-        ]
+    def _measure_shape(self, x: list[int]) -> tuple[int, bool, bool]:
+        """How far the beat's slopes are from the last few beats', and if it is a step or adrift."""
+        shape = [_slope(x, offset) for offset in range(-POINTS, POINTS, 2)]
         size = sum(map(abs, shape))
         if size > INT16_MAX:
             shape = [min(max(slope, INT16_MIN), INT16_MAX) for slope in shape]
             size = sum(map(abs, shape))
         least = min(sum(map(abs, map(sub, shape, other))) for other in self._shapes)
         self._shapes.append(shape)
-        return min((least << 7) // (size + 1), CHANGE_MAX), 8 * abs(sum(shape)) > 5 * size
+        change, rise = min((least << 7) // (size + 1), CHANGE_MAX), sum(shape)
+        return change, 8 * abs(rise) > 5 * size, _is_adrift(x, size, rise > 0)
 
     def _weigh(self, score: int, rr: int) -> None:
         if rr in (0, RR_MAX_SAMPLES):
@@ -162,6 +163,20 @@ def measure_clarity(x: list[int], height: int, rr: int) -> int:
     after = range(r + QRS_REACH_SAMPLES, r + min(reach, AFTER_SAMPLES) + 1, 2)
     between = [abs(x[i + 4] - x[i + 1] - x[i - 1] + x[i - 4]) for i in (*before, *after)]
     return min(height * len(between) // (2 * (sum(between) + len(between))), CLARITY_MAX)
+
+
+def _slope(x: list[int], offset: int) -> int:
+    i = WINDOW_BEFORE + offset
+    return x[i + 4] + x[i + 3] + x[i + 2] - x[i - 1] - x[i - 2] - x[i - 3]
+
+
+def _is_adrift(x: list[int], size: int, rises: bool) -> bool:
+    """Whether the baseline runs one way on both sides, at a third of the beat's own mean slope."""
+    return all(
+        3 * POINTS * _slope(x, offset) * (1 if rises else -1) > size
+        for offset in range(-BEFORE_SAMPLES, AFTER_SAMPLES + 1, DRIFT_STRIDE_SAMPLES)
+        if abs(offset) >= QRS_REACH_SAMPLES
+    )
 
 
 def _score(clarity: int, change: int, is_steady: bool, is_step: bool) -> int:
