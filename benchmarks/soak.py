@@ -2,8 +2,8 @@
 
 One state takes an unbroken signal of many rates, gains and faults. Now and then it gets the same
 ten minutes of ECG, once across the wrap of its sample counter. After two minutes to adapt to that
-patient, it must find each beat at the same sample as at the start. The features still remember
-the patient before, so one label in a hundred may differ.
+patient, it must give each beat the same sample and label as at the start. While it adapts, from
+ten seconds on, at most three beats may differ.
 """
 
 import subprocess
@@ -24,10 +24,11 @@ DRIVER = Path(__file__).with_suffix(".c")
 WRAP = 2**32
 PROBE_S = 600
 PROBE_SAMPLES = PROBE_S * SAMPLE_RATE_HZ
-SCORED = range(120 * SAMPLE_RATE_HZ, PROBE_SAMPLES - 5 * SAMPLE_RATE_HZ)
+SETTLED_SAMPLE = 120 * SAMPLE_RATE_HZ
+SCORED = range(10 * SAMPLE_RATE_HZ, PROBE_SAMPLES - 5 * SAMPLE_RATE_HZ)
 STARTS = (0, *(part * WRAP // 8 - PROBE_SAMPLES // 2 for part in range(1, 9)), WRAP + 2**24)
 MATCH_SAMPLES = 22  # EC57's 150 ms
-MAX_CHANGED_SHARE = 0.01
+MAX_CHANGED_WHILE_SETTLING = 3
 
 
 def varied_signal() -> Samples:
@@ -59,8 +60,11 @@ def scored_beats(words: list[str], start: int) -> dict[int, str]:
     return {at: label for at, label in zip(positions, words[1::2], strict=True) if at in SCORED}
 
 
-def count_changed(beats: dict[int, str], first: dict[int, str]) -> int:
-    return sum(beats.get(at) != first.get(at) for at in beats | first)
+def count_changed(beats: dict[int, str], first: dict[int, str]) -> tuple[int, int]:
+    """While settling, and once settled."""
+    changed = [at for at in beats | first if beats.get(at) != first.get(at)]
+    settled = sum(at >= SETTLED_SAMPLE for at in changed)
+    return len(changed) - settled, settled
 
 
 def describe(beats: dict[int, str], probe: SimulatedEcg) -> str:
@@ -87,18 +91,14 @@ def main() -> int:
             for start, line in zip(STARTS, core.stdout, strict=True):
                 earlier_beats, *words = line.split()
                 results.append(scored_beats(words, start))
-                changed = count_changed(results[-1], results[0])
+                early, late = count_changed(results[-1], results[0])
                 print(
                     f"after {start:>13,} samples and {int(earlier_beats):>10,} beats: "
-                    f"{describe(results[-1], probe)}, {changed} unlike the start",
+                    f"{describe(results[-1], probe)}, unlike the start: {early} early, {late} later",
                     flush=True,
                 )
-    first = results[0]
-    passed = all(
-        beats.keys() == first.keys()
-        and count_changed(beats, first) < MAX_CHANGED_SHARE * len(first)
-        for beats in results
-    )
+    changes = [count_changed(beats, results[0]) for beats in results]
+    passed = all(early <= MAX_CHANGED_WHILE_SETTLING and not late for early, late in changes)
     print("PASS" if passed else "FAIL")
     return 0 if passed else 1
 

@@ -28,7 +28,8 @@ def signals(draw):
     low, high = sorted([draw(LEVELS), draw(LEVELS)])
     random = np.random.default_rng(draw(SEEDS))
     time = np.arange(length)
-    match draw(st.sampled_from(["ecg", "ecg", "ecg", "noise", "square", "pulses", "walk", "flat"])):
+    kinds = ["ecg", "ecg", "ecg", "noise", "square", "pulses", "walk", "wave", "flat"]
+    match draw(st.sampled_from(kinds)):
         case "ecg":
             ecg = simulate(
                 length / 150 + 1,
@@ -48,6 +49,9 @@ def signals(draw):
             )
         case "walk":
             values = np.cumsum(random.normal(0, draw(st.sampled_from([1, 30, 3000])), length))
+        case "wave":
+            phase = np.cumsum(random.normal(draw(st.floats(0.07, 0.35)), 0.05, length))
+            values = draw(st.sampled_from([25, 200, 60000])) * np.sin(phase)
         case _:
             values = np.full(length, high)
     return np.clip(values, -32768, 32767).astype(np.int16)
@@ -124,7 +128,7 @@ def test_every_feature_agrees_and_varies_on_a_long_noisy_ecg():
     assert constant == []
 
 
-@pytest.mark.parametrize("name", FEATURE_GROUPS["own"])
+@pytest.mark.parametrize("name", [name for name in FEATURES if name not in FEATURE_GROUPS["paper"]])
 def test_a_feature_has_the_same_value_when_it_is_built_alone(name):
     samples = simulate(40, 4, ectopic_share=0.4).samples
     alone = replace(EVERY_FEATURE, features=(name,))
@@ -140,6 +144,19 @@ def test_in_noise_both_sides_want_three_quarters_of_the_votes(votes, labels):
     clean, noisy = (simulate(30, 1, noise_mv=mv).samples for mv in (0.01, 0.12))
     beats = assert_twins_agree(model, [(np.concatenate([clean, noisy]), [])])
     assert {beat.label for beat in beats[5:]} == set(labels)
+
+
+def test_both_sides_agree_through_flutter_and_spans_with_no_ecg():
+    random = np.random.default_rng(0)
+    ecg = simulate(20, 2, ectopic_share=0.4).samples
+    wave = 150 * np.sin(np.cumsum(random.normal(0.16, 0.05, 3000)))
+    parts = [wave, ecg, random.normal(0, 400, 2500), ecg, wave, random.normal(0, 3, 2500), ecg]
+    samples = np.concatenate(parts).astype(np.int16)
+    script = [(samples, range(0, len(samples), 97))]
+    assert_twins_agree(EVERY_FEATURE, script)
+    beats = assert_twins_agree(load_model(), script)
+    assert sum(beat.label == "V" and beat.sample < len(wave) for beat in beats) > 20
+    assert sum(beat.rr_samples == 0 for beat in beats) >= 3  # the first beat, and two fresh starts
 
 
 def test_each_beat_is_reported_at_the_same_sample_on_both_sides():

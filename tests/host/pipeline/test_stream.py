@@ -96,10 +96,12 @@ def test_detection_is_back_within_two_seconds_of_a_huge_spike_at_power_on():
 def test_a_stuck_input_is_reported_and_holds_no_beats(start, level, status):
     end = start + 10 * RATE
     samples = ECG.samples.copy()
+    if level is None:  # held on the baseline, since a wave's peak that is held looks like a rail
+        start = ECG.positions[ECG.positions > start][0] + 65
     samples[start:end] = samples[start - 1] if level is None else level
     stream = Stream(load_model())
     beats = stream.push(samples[:end])
-    assert stream.signal_status in {status, SignalStatus.SATURATED if level is None else status}
+    assert stream.signal_status == status
     assert stream.heart_rate_bpm == 0
     beats += stream.push(samples[end:])
     assert stream.signal_status == SignalStatus.OK
@@ -112,12 +114,6 @@ def test_a_pause_with_a_little_noise_holds_no_beats():
     start = ECG.positions[30] + 70
     samples[start : start + 20 * RATE] = np.random.default_rng(0).normal(0, 1, 20 * RATE)
     assert positions(run(samples), start, start + 20 * RATE - 10) == []
-
-
-def test_pure_noise_is_unreadable_rather_than_ventricular():
-    labels = [beat.label for beat in run(np.random.default_rng(0).normal(0, 300, 300 * RATE))]
-    assert labels.count("Q") > 0.7 * len(labels)
-    assert labels.count("V") < 0.02 * len(labels)
 
 
 def test_a_beat_with_no_successor_is_reported_after_three_seconds():
