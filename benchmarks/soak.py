@@ -94,7 +94,7 @@ def main() -> int:
                 early, late = count_changed(results[-1], results[0])
                 print(
                     f"after {start:>13,} samples and {int(earlier_beats):>10,} beats: "
-                    f"{describe(results[-1], probe)}, unlike the start: {early} early, {late} later",
+                    f"{describe(results[-1], probe)}, changed: {early} early, {late} later",
                     flush=True,
                 )
     changes = [count_changed(beats, results[0]) for beats in results]

@@ -36,15 +36,11 @@ BASE_FILES = (
     "bf_bluetooth.h",
     "bf_detector.c",
     "bf_detector.h",
-    "bf_flutter.c",
-    "bf_flutter.h",
     "bf_history.h",
     "bf_integers.c",
     "bf_integers.h",
     "bf_peaks.c",
     "bf_peaks.h",
-    "bf_presence.c",
-    "bf_presence.h",
     "bf_program_memory.h",
     "bf_resampler.c",
     "bf_resampler.h",
@@ -57,6 +53,12 @@ BASE_FILES = (
     "bf_verdict.h",
     "features/bf_features.c",
     "features/bf_features.h",
+    "heart/bf_flutter.c",
+    "heart/bf_flutter.h",
+    "heart/bf_outline.c",
+    "heart/bf_outline.h",
+    "heart/bf_presence.c",
+    "heart/bf_presence.h",
 )
 
 

@@ -8,7 +8,6 @@
 #endif
 
 #define FLUSH_SAMPLES 60
-#define WHOLE_QRS_SAMPLES 14
 
 /* Report the waiting beat, if there is one. */
 static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
@@ -62,8 +61,10 @@ static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
     int padding = state->padding_left ? FLUSH_SAMPLES + 1 - state->padding_left : 0;
     int age = found->r_age - padding;
     uint32_t sample = state->next_sample - 1 - (uint32_t)bf_max(age, 0);
+    bf_outline outline;
+    bf_outline_measure(&state->recent, &state->history, found, &outline);
     bf_standing standing;
-    bf_presence_judge(&state->presence, &state->history, found, sample, age < WHOLE_QRS_SAMPLES,
+    bf_presence_judge(&state->presence, &outline, found, sample, age < BF_QRS_REACH_SAMPLES,
                       &standing);
     feed_back(state, &standing);
     if (state->presence.is_present) {
@@ -76,7 +77,7 @@ static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
     }
     latest->is_unconfirmed = standing.is_unconfirmed;
     latest->quality = standing.quality;
-    latest->clarity = standing.clarity;
+    latest->clarity = outline.clarity;
     latest->r_index = (uint8_t)(state->history.newest - found->r_age);
     latest->rr_samples = standing.starts_afresh ? 0 : found->rr_samples;
     latest->sample = sample;

@@ -110,6 +110,9 @@ static void accept(bf_detector *detector, const bf_peak *peak, int32_t size, bf_
         detector->usual_size = size;
         detector->noise = bf_min(detector->noise, height >> 2);
     }
+    if (is_learning(detector)) {
+        detector->noise = bf_min(detector->noise, 8 * peak->floor);
+    }
     bool stands_clear = height > 6 * peak->floor;
     int change = stands_clear && !towers ? 1 : -1;
     detector->trust = (uint8_t)bf_min(bf_max(detector->trust + change, 0), TRUST_MAX);
@@ -144,11 +147,12 @@ static bool may_be_t_wave(const bf_detector *detector, int32_t rr)
     return rr < bf_min(T_WAVE_SAMPLES, span);
 }
 
-/* All that is left of a blocked beat is its P wave, which is both low and small. */
-static bool may_be_p_wave(const bf_detector *detector, int32_t height, int32_t size)
+/* All that is left of a blocked beat is its P wave: low, small and ahead of time. */
+static bool may_be_p_wave(const bf_detector *detector, int32_t height, int32_t size, int32_t rr)
 {
     return !is_learning(detector) && detector->last_age < BF_RR_MAX_SAMPLES &&
-           height < 3 * detector->level >> 4 && size < 3 * detector->usual_size >> 4;
+           height < 3 * detector->level >> 4 && size < 3 * detector->usual_size >> 4 &&
+           bf_abs(rr - mean_rr(detector, 16)) > mean_rr(detector, 2);
 }
 
 static void pass_over(bf_detector *detector, int32_t height)
@@ -180,7 +184,7 @@ bool bf_detector_judge(bf_detector *detector, const bf_history *history, const b
         }
         pass_over(detector, height);
         if (!is_soon && height > detector->candidate.height &&
-            !may_be_p_wave(detector, height, size)) {
+            !may_be_p_wave(detector, height, size, rr)) {
             detector->candidate.height = height;
             detector->candidate.floor = peak->floor;
             detector->candidate_size = size;

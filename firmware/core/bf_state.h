@@ -53,6 +53,7 @@ typedef struct {
     bf_latest_beat beat;
     bf_history history;
     bf_presence presence;
+    bf_recent_shapes recent;
     bf_flutter flutter;
 #ifdef BF_USES_TIMING
     bf_timing timing;

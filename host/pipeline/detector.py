@@ -71,7 +71,7 @@ class Detector:
                 return self._accept(peak, peak.released)
             self._pass_over(peak)
             is_best = not self._candidate or peak.height > self._candidate.height
-            if is_best and not is_soon and not self._may_be_p_wave(peak):
+            if is_best and not is_soon and not self._may_be_p_wave(peak, rr):
                 self._candidate = peak
         noise = min(8 * peak.floor, peak.height, self._level)
         self._noise += (noise - self._noise) >> (2 if noise > self._noise else 4)
@@ -122,13 +122,14 @@ class Detector:
         """The span follows the last interval too, or T waves once counted would halve it."""
         return rr < min(T_WAVE_SAMPLES, max(self._mean_rr(9), 9 * self._last_rr >> 4))
 
-    def _may_be_p_wave(self, peak: Peak) -> bool:
-        """All that is left of a blocked beat is its P wave, which is both low and small."""
+    def _may_be_p_wave(self, peak: Peak, rr: int) -> bool:
+        """All that is left of a blocked beat is its P wave: low, small and ahead of time."""
         return (
             not self._is_learning()
             and peak.released - self._last_sample < RR_MAX_SAMPLES
             and peak.height < 3 * self._level >> 4
             and peak.size < 3 * self._usual_size >> 4
+            and abs(rr - self._mean_rr(16)) > self._mean_rr(2)
         )
 
     def _pass_over(self, peak: Peak) -> None:
@@ -161,6 +162,8 @@ class Detector:
         if resets_level:
             self._level, self._noise = peak.height, min(self._noise, peak.height >> 2)
             self._usual_size = peak.size
+        if self._is_learning():
+            self._noise = min(self._noise, 8 * peak.floor)
         stands_clear = peak.height > 6 * peak.floor
         change = 1 if stands_clear and not towers else -1
         self._trust = min(max(self._trust + change, 0), TRUST_MAX)

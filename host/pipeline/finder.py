@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from .detector import Detection, Detector
-from .flutter import Flutter
+from .heart.flutter import Flutter
+from .heart.outline import QRS_REACH_SAMPLES, RecentShapes
+from .heart.presence import Presence, Standing
 from .history import HISTORY_SAMPLES, with_history
 from .integers import Flags, Ints
 from .peaks import Peak, PeakFinder
-from .presence import Presence, Standing
 from .sampling import RR_MAX_SAMPLES, WINDOW_AFTER, WINDOW_BEFORE
 from .signal_check import SignalCheck, SignalStatus
 from .verdict import Quality
 
 FLUSH_SAMPLES = 60
-WHOLE_QRS_SAMPLES = 14
 
 
 @dataclass(slots=True)
@@ -23,6 +23,7 @@ class FoundBeat:
     sample: int
     window: Ints
     rr: int
+    clarity: int
     standing: Standing
     is_unconfirmed: bool
     next_rr: int = 0
@@ -43,6 +44,7 @@ class BeatFinder:
         self._peaks = PeakFinder()
         self._detector = Detector()
         self._flutter = Flutter()
+        self._recent = RecentShapes()
         self._presence = Presence()
         self._waiting: FoundBeat | None = None
 
@@ -130,15 +132,18 @@ class BeatFinder:
         r_index = found.r_sample - origin
         window = signal[r_index - WINDOW_BEFORE : r_index + WINDOW_AFTER]
         sample = min(found.r_sample, self._next_sample - 1)
-        is_cut = self._next_sample - 1 - sample < WHOLE_QRS_SAMPLES
-        standing = self._presence.judge(window.tolist(), found, sample, is_cut)
+        is_cut = self._next_sample - 1 - sample < QRS_REACH_SAMPLES
+        outline = self._recent.measure(window.tolist(), found.height, found.rr)
+        standing = self._presence.judge(outline, found, sample, is_cut)
         self._feed_back(standing)
         if self._waiting and self._presence.is_present:
             self._waiting.is_unconfirmed = False
         beats += self._release(found.rr, found.retracts)
         if not standing.is_phantom:
             rr = 0 if standing.starts_afresh else found.rr
-            self._waiting = FoundBeat(sample, window, rr, standing, standing.is_unconfirmed)
+            self._waiting = FoundBeat(
+                sample, window, rr, outline.clarity, standing, standing.is_unconfirmed
+            )
         return beats
 
     def _feed_back(self, standing: Standing) -> None:

@@ -38,7 +38,7 @@ def measure_beats(
 def measure_found(beats: Sequence[FoundBeat], extractor: FeatureExtractor) -> MeasuredBeats:
     """Measure the finder's beats, and leave out those that it took back."""
     columns = [
-        (b.sample, b.rr, b.next_rr, b.quality, b.retracted, b.standing.clarity, b.standing.quality)
+        (b.sample, b.rr, b.next_rr, b.quality, b.retracted, b.clarity, b.standing.quality)
         for b in beats
     ]
     positions, rr, next_rr, quality, retracted, clarity, first_quality = (

@@ -11,7 +11,7 @@ from beatforest.host.pipeline.sampling import PIPELINE_REVISION
 
 DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
 ARITHMETIC = re.compile(r"[-+*/() \d]+")
-PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|PRESENCE_|FLUTTER_|P_WAVE_|FAMILY_(?=POINTS))?")
+PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|OUTLINE_|FLUTTER_|P_WAVE_|FAMILY_(?=POINTS))?")
 
 # Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in one of its folders.
 C_STEMS = {
@@ -27,14 +27,13 @@ STAGES = (
     *C_STEMS,
     *(
         "detector",
-        "flutter",
         "history",
         "peaks",
-        "presence",
         "resampler",
         "signal_check",
         "verdict",
     ),
+    *(f"heart.{name}" for name in ("flutter", "outline", "presence")),
     *(f"features.{name}" for name in ("cadence", "families", "p_wave", "timing")),
     *(
         f"paper.{name}"

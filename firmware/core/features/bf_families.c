@@ -166,7 +166,7 @@ void bf_families_update(bf_families *families, const bf_history *history, uint8_
                         const bf_timing *timing, bool teaches)
 {
     int16_t slopes[SPAN];
-    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, GAIN, slopes);
+    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, 1, GAIN, slopes);
     bf_family *main_family = &families->all[families->main];
     match own = {main_family, slopes + UNSHIFTED, teaches ? 0 : UNLIKE_Q8};
     if (main_family->weight) {

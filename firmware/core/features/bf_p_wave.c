@@ -20,7 +20,7 @@ void bf_p_wave_update(bf_p_wave *wave, const bf_history *history, uint8_t r_inde
                       const bf_timing *timing)
 {
     int16_t slopes[SPAN];
-    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, GAIN, slopes);
+    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, 2, GAIN, slopes);
     if (wave->seen) {
         wave->distance_q8 = (uint16_t)bf_shape_distance_q8(slopes, wave->mean, BF_P_WAVE_POINTS);
     }

@@ -4,11 +4,11 @@
 
 #ifdef BF_USES_SHAPE
 
-void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
-                          int16_t *slopes)
+void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int step,
+                          int32_t gain, int16_t *slopes)
 {
-    for (const int16_t *end = slopes + count; slopes < end; first_index++) {
-        *slopes++ = bf_narrow(gain * bf_history_slope(history, first_index));
+    for (int i = 0; i < count; i += step) {
+        slopes[i] = bf_narrow(gain * bf_history_slope(history, first_index + i));
     }
 }
 

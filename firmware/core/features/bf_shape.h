@@ -4,9 +4,9 @@
 
 #include "bf_history.h"
 
-/* Slopes at `count` samples in a row. */
-void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int32_t gain,
-                          int16_t *slopes);
+/* Slopes at `count` samples in a row, of which only every `step`th is set. */
+void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int step,
+                          int32_t gain, int16_t *slopes);
 
 /* The functions below take every other one of `slopes`, and all `points` of a running mean shape.
  */

@@ -52,7 +52,7 @@ void bf_rhythm_log_measure(bf_rhythm_log *log, const bf_history *history, uint8_
 {
     uint8_t *measures = log->beats[log->next].measures;
     int16_t slopes[2 * BF_RHYTHM_POINTS];
-    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, 2 * BF_RHYTHM_POINTS, GAIN, slopes);
+    bf_shape_read_slopes(history, r_index + FIRST_OFFSET, 2 * BF_RHYTHM_POINTS, 1, GAIN, slopes);
 
     int32_t qrs_change_q8 = INT16_MAX;
     for (int shift = -1; shift <= 1; shift++) {

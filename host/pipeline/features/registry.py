@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..heart.outline import measure_clarity
 from ..integers import Flags, Ints
 from ..paper import PAPER_FEATURES
 from ..peaks import heights_near_r
-from ..presence import measure_clarity
 from . import cadence, families, p_wave, timing
 from .batch import BeatBatch, Feature, Stage
 from .parts import CorePart

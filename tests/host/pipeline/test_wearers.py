@@ -54,7 +54,9 @@ NO_ECG = {
     "muscles": noise((20, 60), 120),
     "slow movements": noise(3, 400) + noise(70, 1),
     "brain waves": noise((8, 12), 40),
-    "crackling contacts": np.cumsum(np.where(noise(70, 1) > 2.4, noise((1, 60), 300), 0)),
+    "crackling contacts": signal.lfilter(
+        [1], [1, -0.97], (noise(70, 1) > 2.4) * noise(2, 300) + noise(60, 1)
+    ),
 }
 
 

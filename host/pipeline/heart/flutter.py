@@ -7,7 +7,7 @@ earlier.
 
 import numpy as np
 
-from .integers import Ints, saturate
+from ..integers import Ints, saturate
 
 LAGS = 24
 PATIENCE_PEAKS = 5

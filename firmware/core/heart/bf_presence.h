@@ -5,10 +5,7 @@
 #ifndef BF_PRESENCE_H
 #define BF_PRESENCE_H
 
-#include "bf_detector.h"
-
-#define BF_PRESENCE_SHAPES 4
-#define BF_PRESENCE_POINTS 8
+#include "bf_outline.h"
 
 /* What a detection is worth. */
 typedef struct {
@@ -18,26 +15,23 @@ typedef struct {
     bool is_sure;        /* an ordinary beat beyond doubt, which rules out flutter */
     bool ends_absence;   /* the first interval of a heart that was not there before */
     bool starts_afresh;  /* nothing that was learned before it is worth keeping */
-    int16_t clarity;     /* about 10 in noise, and 100 in a clean ECG */
 } bf_standing;
 
 typedef struct {
     bool is_present;
     bool last_was_promising;
     uint8_t evidence;
-    uint8_t next_shape;
     uint16_t last_rr_samples;
     uint16_t usual_clarity_q4;
     uint32_t last_seen;     /* the sample of the last beat that was believed */
     uint32_t watched_since; /* that, or the start of this run if it is later */
-    int16_t shapes[BF_PRESENCE_SHAPES][BF_PRESENCE_POINTS];
 } bf_presence;
 
 /* For a zeroed state. */
 void bf_presence_init(bf_presence *presence);
 
 /* Weigh a detection whose R peak is at `sample`. It `is_cut` if the signal ends within it. */
-void bf_presence_judge(bf_presence *presence, const bf_history *history, const bf_detection *found,
+void bf_presence_judge(bf_presence *presence, const bf_outline *outline, const bf_detection *found,
                        uint32_t sample, bool is_cut, bf_standing *standing);
 
 /* Whether the signal has shown no heart for four seconds. */

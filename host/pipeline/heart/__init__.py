@@ -1,0 +1,1 @@
+"""Whether the detections come from a heart, from noise, or from flutter."""
