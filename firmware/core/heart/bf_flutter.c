@@ -85,10 +85,10 @@ void bf_flutter_look(bf_flutter *flutter, const bf_history *history, const bf_pe
     }
     int16_t points[POINTS];
     int32_t size = read_points(history, points);
-    int lag = 0;
-    if (size > MIN_SIZE && size > SIZE_OVER_FLOOR * peak->floor) {
-        follow_differences(flutter, points, size);
-        lag = find_lag(flutter);
+    if (size <= MIN_SIZE || size <= SIZE_OVER_FLOOR * peak->floor) {
+        bf_flutter_rule_out(flutter);
+        return;
     }
-    flutter->period_samples = (uint8_t)(STRIDE_SAMPLES * lag);
+    follow_differences(flutter, points, size);
+    flutter->period_samples = (uint8_t)(STRIDE_SAMPLES * find_lag(flutter));
 }

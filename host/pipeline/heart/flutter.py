@@ -52,13 +52,13 @@ class Flutter:
         slopes = signal[newest + _TAP_OFFSETS] @ _SLOPE_TAPS
         points = saturate((slopes[:-2] + 2 * slopes[1:-1] + slopes[2:]) >> 2)
         size = int(np.abs(points).sum())
-        lag = 0
-        if size > max(MIN_SIZE, SIZE_OVER_FLOOR * floor):
-            points = points * ((UNRELATED << 16) // size) >> 16
-            differences = np.abs(points[:LAGS] - points[_LAGGED]).sum(axis=1)
-            self._differences += (differences - self._differences) >> MEMORY_SHIFT
-            lag = self._find_lag(self._differences.tolist())
-        self.period_samples = STRIDE_SAMPLES * lag
+        if size <= max(MIN_SIZE, SIZE_OVER_FLOOR * floor):
+            self.rule_out()
+            return
+        points = points * ((UNRELATED << 16) // size) >> 16
+        differences = np.abs(points[:LAGS] - points[_LAGGED]).sum(axis=1)
+        self._differences += (differences - self._differences) >> MEMORY_SHIFT
+        self.period_samples = STRIDE_SAMPLES * self._find_lag(self._differences.tolist())
 
     def _find_lag(self, differences: list[int]) -> int:
         """The first lag whose difference dips well below those of the shorter lags, or 0.

@@ -202,6 +202,12 @@ def test_the_normal_beat_is_still_known_after_a_long_tachycardia():
     assert labels(samples, 184.1) == "N" * (SINUS.positions > 4.1 * RATE).sum()
 
 
+def test_flutter_that_has_died_away_is_forgotten():
+    waves = 180 * np.sin(2 * np.pi * 3.6 * CLOCK_S)
+    samples = np.concatenate([waves, NO_ECG["an ADC's own noise"][: 15 * RATE], SINUS.samples])
+    assert labels(samples, 76) == "N" * (SINUS.positions > RATE).sum()
+
+
 def test_fibrillating_ventricles_are_never_normal():
     samples = np.concatenate([SINUS.samples, noise((4, 6.5), 90)])
     assert set(labels(samples, 62)) == {"V", "Q"}
