@@ -157,3 +157,17 @@ def test_a_killed_rhythm_worker_fails_its_file_in_one_line(classify, monkeypatch
     result = classify("walk.csv", "-o", "beats.csv")
     assert result.exit_code == 2 and not (tmp_path / "beats.csv").exists()
     assert "rhythm of walk.csv was killed" in result.stderr
+
+
+def test_time_without_an_ecg_is_unreadable_in_every_output(run_cli, tmp_path):
+    ecg = simulate(30, ectopic_share=0).samples
+    noise = np.random.default_rng(0).normal(0, 60, 40 * 150)
+    np.save(tmp_path / "loose.npy", np.concatenate([ecg, noise, ecg]))
+    outputs = ("-o", "beats.json", "--report", "report.html")
+    done = run_cli("classify", "loose.npy", "--fs", 150, *outputs, cwd=tmp_path)
+    summary = json.loads((tmp_path / "beats.json").read_text())["summary"]
+    assert 38 <= summary["unreadable_s"] <= 45
+    assert summary["mean_heart_rate_bpm"] == pytest.approx(72, abs=3)
+    share = f"{summary['unreadable_percent']:.1f}"
+    assert f"{summary['unreadable_s']:.1f} s ({share}%)" in done.stdout
+    assert share in (tmp_path / "report.html").read_text("utf-8").partition("Unreadable")[2][:200]

@@ -1,12 +1,14 @@
 """Hosts and firmware of different releases, on one line."""
 
 import io
+import os
 import re
 import subprocess
 import sys
 import tarfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import beatforest.firmware
@@ -19,6 +21,7 @@ from beatforest.hil.link.connection import identify
 from beatforest.host.errors import BeatforestError
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.sampling import PIPELINE_REVISION
+from beatforest.host.simulator import simulate
 
 FIRST_RELEASE = "dd681b7"
 FIRMWARE = Path(beatforest.firmware.__file__).parent
@@ -118,6 +121,19 @@ def test_an_upload_that_left_the_old_firmware_is_not_verified(old_board, old_fir
     monkeypatch.setattr(flash, "_upload", lambda *_: None)
     with pytest.raises(BeatforestError, match="still runs firmware from another beatforest"):
         flash.flash_board(NATIVE, old_firmware[1], port=old_board)
+
+
+def test_the_first_releases_monitor_works_with_todays_firmware(
+    first_release, start_board, tmp_path
+):
+    noise = np.random.default_rng(0).normal(0, 8, 10 * 150).round()
+    np.save(tmp_path / "loose.npy", np.concatenate([simulate(10).samples, noise]))
+    replay = ["--replay", "loose.npy", "--fs", "150", "--speed", "100"]
+    command = [sys.executable, "-m", "beatforest.cli", "monitor", "--port", start_board(), *replay]
+    variables = os.environ | {"PYTHONPATH": str(first_release.parent)}
+    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"s  N .*signal flat", done.stdout, re.DOTALL)
 
 
 def test_firmware_of_a_later_revision_is_refused_too(model, tmp_path):
