@@ -19,7 +19,7 @@ from ..examples.variants import altered
 from ..parallel import parallel_map
 from ..results import model_subject
 from ..scoring.label_counts import LABELS, LabelCounts, RhythmPart
-from .rhythm_sets import RHYTHM_SETS, RhythmRecord, named_rhythm_sets
+from .rhythm_sets import RHYTHM_SETS, STRIPS, STRIPS_REMAINDER, RhythmRecord, named_rhythm_sets
 
 
 def count_labels(
@@ -82,8 +82,13 @@ def _cold_beats(model: Model, gain: float, recording: Recording) -> Iterator[Bea
 
 
 def _seen_in_training(model: Model, records: Sequence[RhythmRecord]) -> Iterator[str]:
-    patients = model.training.get("patients")
-    if isinstance(patients, list) and (seen := sum(each.name in patients for each in records)):
+    # A model file may describe its training in any way.
+    patients, gate = model.training.get("patients"), model.training.get("gate")
+    remainders = gate.get("challenge_remainders") if isinstance(gate, dict) else None
+    names = set(map(str, patients)) if isinstance(patients, list) else set()
+    if isinstance(remainders, list) and STRIPS_REMAINDER in remainders:
+        names.update(STRIPS)
+    if seen := sum(record.name in names for record in records):
         yield (
             f"the model was trained on the patients of {seen:,} of {len(records):,} records, "
             "where it does better than on someone new."
