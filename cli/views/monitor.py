@@ -12,9 +12,9 @@ from rich.text import Text
 from ...hil.live.feeds import Update
 from ...hil.live.saving import SaveSamples
 from ...host.pipeline.rhythm import RHYTHM_NAMES
-from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ
 from ...host.pipeline.signal_check import SignalStatus
-from ...host.stream import SAMPLE_INDEX_MODULUS, Beat
+from ...host.stream import Beat
 from .console import out, warn
 
 _SHOWN_S = 6  # long enough for a label, which comes with the next beat, to be seen

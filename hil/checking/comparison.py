@@ -9,8 +9,8 @@ import numpy as np
 from ...host.model import Model
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.rhythm import Rhythm
-from ...host.pipeline.sampling import SAMPLE_RATE_HZ
-from ...host.stream import SAMPLE_INDEX_MODULUS, Beat
+from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ
+from ...host.stream import Beat
 from .results import Field, Mismatch
 
 Run = Samples | int

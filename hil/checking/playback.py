@@ -7,7 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from ...host.pipeline.rhythm import STEP_SAMPLES
-from ...host.stream import SAMPLE_INDEX_MODULUS, Beat, Stream
+from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS
+from ...host.stream import Beat, Stream
 from ..link.transfer import Transfer
 from .comparison import Run, TimedRhythm
 

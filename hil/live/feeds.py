@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from ...host.errors import BeatforestError
 from ...host.pipeline.rhythm import STEP_SAMPLES, Rhythm
-from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ
 from ...host.pipeline.signal_check import SignalStatus
-from ...host.stream import SAMPLE_INDEX_MODULUS, Beat
+from ...host.stream import Beat
 from ..checking.comparison import Run
 from ..link.connection import GIVE_UP_S, Link
 from ..link.frames import encode_frame

@@ -11,7 +11,8 @@ from ...host.errors import BeatforestError
 from ...host.progress import Progress
 from ...host.readers.cells import read_cells
 from ...host.recording import Recording
-from ..rhythm.recipe import CHALLENGE_PARTS, CHALLENGE_RECORDINGS
+from ..recipe_file import CHALLENGE_PARTS
+from ..rhythm.recipe import CHALLENGE_RECORDINGS
 
 STRIPS_REMAINDER = 2  # no shipped model for beats is trained on these
 STRIPS = tuple(
