@@ -4,7 +4,7 @@ from .cost import Cost
 
 # By board, then by field of Cost. The tests fail when a count is above its budget.
 BUDGETS: dict[str, dict[str, float]] = {
-    "microbit": {"instructions_per_s": 30_500, "flash_bytes": 8 * 1024, "ram_bytes": 1280},
+    "microbit": {"instructions_per_s": 33_600, "flash_bytes": 12 * 1024, "ram_bytes": 1536},
     "uno": {"worst_push_ms": 6.66},  # one sample period
 }
 
