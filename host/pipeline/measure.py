@@ -51,8 +51,8 @@ def measure_found(beats: Sequence[FoundBeat], extractor: FeatureExtractor) -> Me
     for start, stop in pairwise([0, *fresh_starts, len(beats)]):
         if parts:
             extractor.forget()
-        batch = (column[start:stop] for column in (windows, rr, next_rr, clarity, teaches))
-        parts.append(extractor.extract(*batch))
+        at = slice(start, stop)
+        parts.append(extractor.extract(windows[at], rr[at], next_rr[at], clarity[at], teaches[at]))
     features = np.concatenate(parts)
     kept = retracted == 0
     return MeasuredBeats(positions[kept], rr[kept], features[kept], quality[kept])

@@ -38,9 +38,9 @@ def test_a_flash_budget_counts_the_gate_or_says_that_it_is_left_out(blind):
     large = replace(blind, trees=40, max_leaves=16)
     whole = train_model(large)
     gate_bytes = forest_flash_bytes(whole) - forest_flash_bytes(replace(whole, gate=None))
-    kept = train_within(large, max_flash=2 * gate_bytes)
+    kept = train_within(large, max_flash_bytes=2 * gate_bytes)
     assert kept.model.gate and forest_flash_bytes(kept.model) <= 2 * gate_bytes
-    dropped = train_within(large, max_flash=2 * gate_bytes - 2)
+    dropped = train_within(large, max_flash_bytes=2 * gate_bytes - 2)
     assert not dropped.model.gate and "left out" in " ".join(dropped.warnings)
 
 

@@ -30,14 +30,14 @@ def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Exampl
         labels = np.append(labels, np.full(len(strips.rows), NORMAL))
         weights = np.append(weights, strips.weights)
 
-    rows = rows[:, columns]
-    gated = needs_gate(model.decide(rows, quality)[0], quality)
+    seen, qualities = rows[:, columns].astype(np.int64), quality.astype(np.int64)
+    gated = needs_gate(model.decide(seen, qualities)[0], qualities)
     if gated.sum() < MIN_ROWS:
         return model
     trees = boost_trees(
-        rows[gated].astype(np.int64),
+        seen[gated],
         labels[gated],
-        weights[gated],
+        weights[gated].astype(np.float64),
         trees=wanted.trees,
         max_leaves=wanted.max_leaves,
         features_per_split=round(FEATURE_SHARE_PER_SPLIT * len(columns)),

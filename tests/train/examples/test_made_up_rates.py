@@ -12,6 +12,6 @@ def test_the_rate_changes_but_the_beats_and_their_labels_do_not():
     assert paced.symbols == reference.symbols
     assert np.array_equal(samples[paced.samples], ecg.samples[ecg.positions])
     stretch = np.diff(paced.samples) / np.diff(ecg.positions)
-    assert stretch.min() < 0.8 and (stretch == 2).any()
+    assert stretch.min() < 0.9 and (np.abs(stretch - 1.3) < 0.1).any() and (stretch == 2).any()
     is_dropped = (stretch[1:] == 2) | (stretch[:-1] == 2)
     assert (stretch[1:] / stretch[:-1])[~is_dropped].min() > 0.7  # never as abrupt as a real S
