@@ -24,8 +24,9 @@ char bf_verdict_decide(const uint16_t *votes, uint8_t quality, uint8_t *confiden
     uint32_t odd = (uint32_t)votes[VENTRICULAR] + votes[UNREADABLE];
     *confidence = (uint8_t)(narrow + odd ? (uint32_t)100 * votes[winner] / (narrow + odd) : 0);
     if (quality == BF_QUALITY_FLUTTER) {
-        /* The wave is known to be no artefact, so the votes for one count towards V. */
-        return votes[VENTRICULAR] && odd > narrow ? 'V' : 'Q';
+        /* The wave is known to be no artefact, so the votes for one count towards V. Its timing
+         * means nothing and costs votes, so a third of them is enough. */
+        return votes[VENTRICULAR] && 2 * odd > narrow ? 'V' : 'Q';
     }
     bool is_doubtful =
         quality == BF_QUALITY_NOISY && winner != NORMAL && *confidence < SURE_PERCENT;

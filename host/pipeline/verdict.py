@@ -26,13 +26,14 @@ def decide(votes: Ints, quality: Ints) -> tuple[Ints, Ints]:
     """Each beat's class and confidence. In noise, an ectopic label needs a clear majority.
 
     A wave of flutter is never N or S. It is no artefact, so the votes for one count towards V.
+    Its timing means nothing and costs votes, so a third of them is enough.
     """
     winners = votes.argmax(axis=1)
     confidence = 100 * votes.max(axis=1) // np.maximum(votes.sum(axis=1), 1)
     is_doubtful = (quality == Quality.NOISY) & (winners != NORMAL) & (confidence < SURE_PERCENT)
     classes = np.where(is_doubtful | (quality == Quality.UNREADABLE), UNREADABLE, winners)
     narrow, odd = votes[:, :VENTRICULAR].sum(axis=1), votes[:, VENTRICULAR:].sum(axis=1)
-    waves = np.where((votes[:, VENTRICULAR] > 0) & (odd > narrow), VENTRICULAR, UNREADABLE)
+    waves = np.where((votes[:, VENTRICULAR] > 0) & (2 * odd > narrow), VENTRICULAR, UNREADABLE)
     return np.where(quality == Quality.FLUTTER, waves, classes), confidence
 
 

@@ -12,7 +12,7 @@ from .recipe import GateRecipe, Recipe
 
 # Few trees must take long steps.
 LEARNING_RATE = 0.45
-LOG_ODDS_PER_VOTE = 0.12
+LOG_ODDS_PER_VOTE = 0.16
 FEATURE_SHARE_PER_SPLIT = 0.6
 MIN_ROWS = 200
 

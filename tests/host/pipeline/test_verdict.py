@@ -14,6 +14,9 @@ from beatforest.host.pipeline.verdict import Quality, decide
         ((25, 0, 75, 0), Quality.NOISY, "V", 75),
         ((40, 30, 30, 0), Quality.NOISY, "N", 40),
         ((100, 0, 0, 0), Quality.UNREADABLE, "Q", 100),
+        ((60, 7, 20, 13), Quality.FLUTTER, "Q", 60),
+        ((60, 6, 20, 14), Quality.FLUTTER, "V", 60),
+        ((10, 0, 0, 90), Quality.FLUTTER, "Q", 90),
     ],
 )
 def test_votes_and_quality_decide_the_label(votes, quality, label, confidence):
