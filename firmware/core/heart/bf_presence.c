@@ -49,7 +49,7 @@ static void weigh(bf_presence *presence, int score, int rr, bool may_appear)
 }
 
 /* Fast broad waves keep time too, so the faster the beats, the clearer they must be. */
-static bool is_ordinary(int clarity, int rr, bool keeps_time, bool is_wave)
+BF_RARE bool is_ordinary(int clarity, int rr, bool keeps_time, bool is_wave)
 {
     if (keeps_time && rr >= FAST_SAMPLES) {
         return clarity >= CLARITY_READABLE;
