@@ -119,7 +119,7 @@ def test_a_bad_tree_is_refused_even_with_the_right_hash(refusal, changes, cause)
     ("changes", "cause"),
     [
         ({"format": "onnx"}, "'format' is not"),
-        ({"version": 2}, "upgrade beatforest"),
+        ({"version": 3}, "upgrade beatforest"),
         ({"version": 10**400}, "upgrade beatforest"),
         *(({"version": version}, "no format version") for version in (0, "1", True, None)),
         *(

@@ -23,15 +23,16 @@ def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Exampl
     columns = [recipe.measured.index(name) for name in (*model.features, *own_features)]
     rows, quality = examples.rows, examples.quality
     labels = np.where(examples.labels == FALSE_DETECTION, NORMAL, examples.labels)
-    weights = examples.weights * np.where(labels == SUPRAVENTRICULAR, wanted.s_weight, 1)
-    weights[examples.labels == NORMAL] = 1
+    weights = np.where(examples.labels == NORMAL, 1.0, examples.weights)
     if strips := examples.strips:
         rows, quality = np.vstack([rows, strips.rows]), np.append(quality, strips.quality)
         labels = np.append(labels, np.full(len(strips.rows), NORMAL))
         weights = np.append(weights, strips.weights)
 
     seen, qualities = rows[:, columns].astype(np.int64), quality.astype(np.int64)
-    gated = needs_gate(model.decide(seen, qualities)[0], qualities)
+    classes = model.decide(seen, qualities)[0]
+    weights[(labels == SUPRAVENTRICULAR) & (classes == labels)] *= wanted.s_weight
+    gated = needs_gate(classes, qualities)
     if gated.sum() < MIN_ROWS:
         return model
     trees = boost_trees(
