@@ -69,7 +69,7 @@ void bf_presence_init(bf_presence *presence)
 void bf_presence_judge(bf_presence *presence, const bf_outline *outline, const bf_detection *found,
                        uint32_t sample, bool is_cut, bf_standing *standing)
 {
-    int rr = found->rr_samples;
+    int rr = (int)found->rr_samples;
     int clarity = outline->clarity;
     uint32_t unseen = sample - presence->last_seen;
     bool was_absent = unseen > ABSENT_SAMPLES;
