@@ -142,13 +142,18 @@ def test_sample_counters_pass_the_edge_with_no_beat_changed(start_board, model, 
 
 
 @pytest.mark.parametrize("board", ["native", "uno"])
-def test_full_scale_noise_and_bytes_that_all_need_escaping_arrive_intact(start_board, model, board):
+def test_full_scale_noise_and_bytes_that_all_need_escaping_arrive_intact(
+    start_board, model, board, ecg
+):
     noise = np.random.default_rng(0).integers(-32768, 32768, 2000).astype(np.int16)
     escapes = np.tile(np.array([0xC0C0, 0xDBDB], np.uint16), 300).view(np.int16)
     falling = np.arange(30000, -30000, -64).astype(np.int16)  # each difference is 0xC0
+    # Noise alone holds no beats to compare. After a heart, it is reported for some seconds.
+    heart = ecg[:900]
+    runs = [heart, noise, 7, heart, escapes, heart, falling, heart, noise]
     with connect(Target(start_board(board)), model) as device:
-        result = device.compare("awkward", [noise, 7, escapes, falling, noise])
-    assert result.beats > 0
+        result = device.compare("awkward", runs)
+    assert result.beats > 40
     assert result.mismatches == 0
 
 
