@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 if TYPE_CHECKING:
+    from ..host.event_settings import EventSettings
     from ..host.model import Model
 
 ModelName = Annotated[
@@ -66,6 +67,34 @@ RhythmModelName = Annotated[
     str | None,
     Option("--rhythm-model", metavar="MODEL", help="Do that with a rhythm model of your own."),
 ]
+WithEvents = Annotated[
+    bool, Option("--with-events", help="Also find pauses, slow and fast hearts, bigeminy, VT, VF.")
+]
+EventsModelName = Annotated[
+    str | None,
+    Option("--events-model", metavar="MODEL", help="Find VT and VF with a model of your own."),
+]
+EventLimitTexts = Annotated[
+    list[str] | None,
+    Option(
+        "--event-limit",
+        metavar="NAME=VALUE",
+        help="Change a limit of the events, such as pause_s=2.5 or bradycardia_bpm=40.",
+    ),
+]
+
+
+def event_settings(
+    with_events: bool, model_name: str | None, limits: list[str] | None
+) -> "EventSettings | None":
+    """What --with-events, --events-model and --event-limit ask for."""
+    from ..host.event_settings import EventSettings, parse_limits
+    from ..host.model import load_model
+
+    if model_name is None and not (with_events or limits):
+        return None
+    model = load_model("events" if model_name is None else model_name, task="events")
+    return EventSettings(parse_limits(limits or ()), model)
 
 
 def rhythm_model(with_rhythm: bool, name: str | None = None) -> "Model | None":

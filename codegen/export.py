@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..host.errors import BeatforestError
+from ..host.event_settings import EventSettings
 from ..host.model import Model
 from ..host.storage import write_whole
 from .library import library_files
@@ -25,6 +26,7 @@ def export_library(
     *,
     with_hil: bool = False,
     rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> Path:
     """Write a beat model as a self-contained C library, and return its folder.
 
@@ -38,13 +40,16 @@ def export_library(
             give the same votes.
         with_hil: Add the serial protocol, so that `compare_on_board` can test your own firmware.
         rhythm_model: Add `beatforest_rhythm.h`, which judges the rhythm with this model.
+        events: Add `beatforest_events.h`, with these settings; `EventSettings()` is the default.
 
     Raises:
         BeatforestError: A model is for another task, or the folder cannot be written without
             losing a file that was edited.
     """
     directory = Path(directory)
-    files = library_files(model, backend, with_hil=with_hil, rhythm_model=rhythm_model)
+    files = library_files(
+        model, backend, with_hil=with_hil, rhythm_model=rhythm_model, events=events
+    )
     try:
         _update_folder(directory, files)
     except OSError as error:

@@ -4,7 +4,9 @@ from importlib.metadata import version
 
 from ..firmware import CORE_DIR, PROJECT_DIR
 from ..host.errors import BeatforestError
+from ..host.event_settings import EventSettings
 from ..host.model import Model
+from ..host.pipeline.events import EVENTS_PART
 from ..host.pipeline.features.parts import CorePart, with_needs
 from ..host.pipeline.features.registry import FEATURES
 from ..host.pipeline.rhythm import RHYTHM_PART
@@ -63,7 +65,10 @@ BASE_FILES = (
 
 
 def model_sources(
-    model: Model, backend: str = "packed", rhythm_model: Model | None = None
+    model: Model,
+    backend: str = "packed",
+    rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> dict[str, str]:
     """The generated C, by file name."""
     if model.task != "beats":
@@ -73,7 +78,7 @@ def model_sources(
         "model": model,
         "prefix": "bf_model",
         "features": features,
-        "macros": sorted(part.macro for part in _core_parts(model, rhythm_model)),
+        "macros": sorted(part.macro for part in _core_parts(model, rhythm_model, events)),
     }
     sources = {
         "bf_model.h": render("model.h", **values),
@@ -83,15 +88,22 @@ def model_sources(
     if gate := gate_forest(model):
         sources["bf_gate.h"] = render("gate.h", model=model, gate=gate)
         sources["bf_gate_forest.c"] = get_backend(backend).forest_source(gate, "bf_gate")
+    if events:
+        sources |= _events_sources(events, backend)
     return sources | _rhythm_model_sources(rhythm_model, backend) if rhythm_model else sources
 
 
 def library_sources(
-    model: Model, backend: str, *, with_hil: bool = False, rhythm_model: Model | None = None
+    model: Model,
+    backend: str,
+    *,
+    with_hil: bool = False,
+    rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> dict[str, str]:
     """All that goes in src/, by file name."""
-    generated = model_sources(model, backend, rhythm_model)
-    parts = _core_parts(model, rhythm_model)
+    generated = model_sources(model, backend, rhythm_model, events)
+    parts = _core_parts(model, rhythm_model, events)
     optional = [*get_backend(backend).core_files, *(name for part in parts for name in part.files)]
     paths = [CORE_DIR / name for name in (*BASE_FILES, *optional)]
     if with_hil:
@@ -101,13 +113,21 @@ def library_sources(
 
 
 def library_files(
-    model: Model, backend: str, *, with_hil: bool = False, rhythm_model: Model | None = None
+    model: Model,
+    backend: str,
+    *,
+    with_hil: bool = False,
+    rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> dict[str, str]:
     """The whole library, by path within it."""
-    sources = library_sources(model, backend, with_hil=with_hil, rhythm_model=rhythm_model)
+    sources = library_sources(
+        model, backend, with_hil=with_hil, rhythm_model=rhythm_model, events=events
+    )
     values = {
         "model": model,
         "rhythm_model": rhythm_model,
+        "events": events,
         "backend": backend,
         "version": version("beatforest"),
         "sources": sorted(name for name in sources if name.endswith(".c")),
@@ -127,6 +147,18 @@ def _rhythm_model_sources(model: Model, backend: str) -> dict[str, str]:
     }
 
 
-def _core_parts(model: Model, rhythm_model: Model | None) -> set[CorePart]:
+def _events_sources(events: EventSettings, backend: str) -> dict[str, str]:
+    prefix, model = "bf_events_model", events.model
+    return {
+        f"{prefix}.h": render("events_model.h", model=model, events=events),
+        f"{prefix}.c": render("events_model.c", model=model, prefix=prefix),
+        f"{prefix}_forest.c": get_backend(backend).forest_source(model, prefix),
+    }
+
+
+def _core_parts(
+    model: Model, rhythm_model: Model | None, events: EventSettings | None
+) -> set[CorePart]:
     parts = [part for name in model.measured for part in FEATURES[name].uses]
+    parts += [EVENTS_PART] if events else []
     return with_needs([*parts, RHYTHM_PART] if rhythm_model else parts)

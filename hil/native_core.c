@@ -1,8 +1,8 @@
 /* Runs the C core for native_core.py, over standard input and output, in the host's byte order.
  *
  * A request is two uint32_t: the command and its count. PUSH is followed by that many samples.
- * The reply is all int64_t: a 1 and the fields of each beat, then a 0, the status and the rate.
- * The reply to RHYTHM starts with the fields of the rhythm. */
+ * The reply is all int64_t: a 1 and the fields of each beat, then a 0, the status, the rate,
+ * the events and their evidence. The reply to RHYTHM starts with the fields of the rhythm. */
 #include <stdio.h>
 #include <string.h>
 
@@ -15,6 +15,10 @@
 
 #ifdef BF_USES_RHYTHM
 #include "beatforest_rhythm.h"
+#endif
+
+#ifdef BF_USES_EVENTS
+#include "beatforest_events.h"
 #endif
 
 #define MAX_PUSH_SAMPLES 32768
@@ -92,6 +96,13 @@ static bool serve(bf_state *state, uint32_t command, uint32_t count)
     send(0);
     send(bf_signal_status(state));
     send(bf_heart_rate_bpm(state));
+#ifdef BF_USES_EVENTS
+    send(bf_events(state));
+    send(state->events.evidence);
+#else
+    send(0);
+    send(0);
+#endif
     return fflush(stdout) == 0;
 }
 

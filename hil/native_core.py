@@ -17,7 +17,9 @@ from numpy.typing import ArrayLike
 from ..codegen.library import library_sources
 from ..codegen.native_build import build_program
 from ..host.errors import BeatforestError
+from ..host.event_settings import EventSettings
 from ..host.model import Model
+from ..host.pipeline.events import Event
 from ..host.pipeline.forest import CLASS_COUNT
 from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.signal_check import SignalStatus
@@ -55,12 +57,15 @@ class NativeStream:
         backend: str = "packed",
         sanitize: bool = False,
         rhythm_model: Model | None = None,
+        events: EventSettings | None = None,
     ) -> None:
         self.model = model
         self.rhythm_model = rhythm_model
         self.signal_status = SignalStatus(0)
         self.heart_rate_bpm = 0
-        program = _program(model, rhythm_model, backend, sanitize, cache_dir() / "native-core")
+        self.events, self.ventricular_evidence = Event(0), 0
+        builds_dir = cache_dir() / "native-core"
+        program = _program(model, rhythm_model, events, backend, sanitize, builds_dir)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
         self._process = subprocess.Popen(
             [program],
@@ -121,8 +126,8 @@ class NativeStream:
             sample, label, confidence, rr_samples = self._read(4)
             votes, features = self._read(CLASS_COUNT), self._read(len(self.model.features))
             beats.append(Beat(sample, chr(label), confidence, rr_samples, features, votes))
-        status, self.heart_rate_bpm = self._read(2)
-        self.signal_status = SignalStatus(status)
+        status, self.heart_rate_bpm, events, self.ventricular_evidence = self._read(4)
+        self.signal_status, self.events = SignalStatus(status), Event(events)
         return beats
 
     def _read(self, count: int) -> tuple[int, ...]:
@@ -138,9 +143,14 @@ class NativeStream:
 
 @lru_cache(maxsize=16)
 def _program(
-    model: Model, rhythm_model: Model | None, backend: str, sanitize: bool, builds_dir: Path
+    model: Model,
+    rhythm_model: Model | None,
+    events: EventSettings | None,
+    backend: str,
+    sanitize: bool,
+    builds_dir: Path,
 ) -> Path:
-    sources = library_sources(model, backend, rhythm_model=rhythm_model)
+    sources = library_sources(model, backend, rhythm_model=rhythm_model, events=events)
     sources[DRIVER.name] = DRIVER.read_text(encoding="utf-8")
     return build_program(sources, SANITIZED_FLAGS if sanitize else PLAIN_FLAGS, builds_dir)
 

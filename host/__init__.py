@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from .classification import classify
     from .episodes import find_rhythm
     from .errors import BeatforestError
+    from .event_settings import EventSettings
     from .model import Model, load_model, save_model
+    from .pipeline.events import Event, EventLimits
     from .pipeline.signal_check import SignalStatus
     from .readers import read_recording
     from .recording import Recording
@@ -17,6 +19,9 @@ if TYPE_CHECKING:
 __all__ = [
     "Beat",
     "BeatforestError",
+    "Event",
+    "EventLimits",
+    "EventSettings",
     "Model",
     "Recording",
     "SignalStatus",
@@ -31,6 +36,9 @@ __all__ = [
 _MODULES = {
     "Beat": "stream",
     "BeatforestError": "errors",
+    "Event": "pipeline.events",
+    "EventLimits": "pipeline.events",
+    "EventSettings": "event_settings",
     "Model": "model",
     "Recording": "recording",
     "SignalStatus": "pipeline.signal_check",

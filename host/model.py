@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import BeatforestError
+from .pipeline.events.waveform import EVENT_FEATURES
 from .pipeline.features.registry import FEATURES
 from .pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree, count_votes
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
@@ -27,8 +28,12 @@ MAX_TREES = 1000
 MAX_LEAVES_PER_TREE = 32768
 MAX_FILE_BYTES = 64 * 2**20
 
-TASK_CLASSES = {"beats": "NSVQ", "rhythm": "NAO~"}
-TASK_FEATURES = {"beats": FEATURES.keys(), "rhythm": RHYTHM_FEATURES.keys()}
+TASK_CLASSES = {"beats": "NSVQ", "rhythm": "NAO~", "events": "NV--"}
+TASK_FEATURES = {
+    "beats": FEATURES.keys(),
+    "rhythm": RHYTHM_FEATURES.keys(),
+    "events": EVENT_FEATURES.keys(),
+}
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import BeatforestError
+from .event_settings import EventSettings
 from .model import Model
+from .pipeline.events import Event, Watch
 from .pipeline.features.registry import FeatureExtractor
-from .pipeline.finder import BeatFinder, FoundBeat
+from .pipeline.finder import BeatFinder, FoundBeat, Sighting
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
 from .pipeline.measure import measure_found
 from .pipeline.rhythm import BeatLog, Rhythm, judge, measure
@@ -35,7 +37,9 @@ class Beat:
 class Stream:
     """Labels the beats of one lead, sampled at 150 Hz. How it is chunked makes no difference."""
 
-    def __init__(self, model: Model, rhythm_model: Model | None = None) -> None:
+    def __init__(
+        self, model: Model, rhythm_model: Model | None = None, events: EventSettings | None = None
+    ) -> None:
         if model.task != "beats":
             raise BeatforestError(f"{model.name} labels {model.task}. Give a model for beats.")
         self.model = model
@@ -43,6 +47,9 @@ class Stream:
         self._finder = BeatFinder()
         self._extractor = FeatureExtractor(model.measured)
         self._log = BeatLog()
+        self._watch = None
+        if events:
+            self._watch, self._finder.sightings = Watch(events.model, events.limits), []
 
     @property
     def signal_status(self) -> SignalStatus:
@@ -52,13 +59,35 @@ class Stream:
     def heart_rate_bpm(self) -> int:
         return self._finder.heart_rate_bpm
 
+    @property
+    def events(self) -> Event:
+        """What holds now, as bf_events gives it."""
+        return self._watching().events
+
+    @property
+    def ventricular_evidence(self) -> int:
+        """The recent share of the events forest's votes that are for VT or VF, in 256ths."""
+        return self._watching().evidence
+
+    def record_events(self) -> list[tuple[int, int]]:
+        """A list that from now on gets each change of `events`: the sample count, and the bits.
+
+        Right after a flush or a gap, this also ends all events, so that the next samples are
+        taken for another recording of the same patient.
+        """
+        return self._watching().record_afresh()
+
     def push(self, samples: ArrayLike) -> list[Beat]:
         """Take int16 samples, and return the beats that bf_push reports during them."""
         values = _checked_samples(samples)
         beats = []
         for start in range(0, len(values), _BLOCK_SAMPLES):
             block = values[start : start + _BLOCK_SAMPLES].astype(np.int64)
-            beats += self._label(self._finder.push(block))
+            found = self._finder.push(block)
+            labelled = self._label(found)
+            if self._watch:
+                self._watch.push(block, self._finder.saturated, *self._news(found, labelled))
+            beats += labelled
         return beats
 
     def gap(self, missing_samples: int) -> None:
@@ -66,10 +95,16 @@ class Stream:
         if missing_samples < 0:
             raise BeatforestError(f"a gap cannot last {missing_samples} samples. Give 0 or more.")
         self._finder.gap(operator.index(missing_samples))
+        if self._watch:
+            self._watch.gap(operator.index(missing_samples))
 
     def flush(self) -> list[Beat]:
         """The recording has ended: return the beats that were still waiting."""
-        return self._label(self._finder.flush())
+        found = self._finder.flush()
+        labelled = self._label(found)
+        if self._watch:
+            self._watch.flush(*self._news(found, labelled))
+        return labelled
 
     def rhythm(self) -> Rhythm:
         """The rhythm of the last 30 seconds, as bf_rhythm_assess gives it."""
@@ -78,6 +113,19 @@ class Stream:
                 'this stream has no rhythm model. Give it load_model("rhythm", task="rhythm").'
             )
         return judge(self.rhythm_model, [measure(self._log, self._finder.next_sample)])[0]
+
+    def _watching(self) -> Watch:
+        if self._watch is None:
+            raise BeatforestError("this stream has no events. Give it events=EventSettings().")
+        return self._watch
+
+    def _news(
+        self, found: Sequence[FoundBeat], labelled: Sequence[Beat]
+    ) -> tuple[list[Sighting], list[tuple[int, str]]]:
+        """What the finder has seen since it was last asked, and when each label was reported."""
+        sightings, self._finder.sightings = self._finder.sightings or [], []
+        times = [beat.released for beat in found if not beat.retracted]
+        return sightings, [(at, beat.label) for at, beat in zip(times, labelled, strict=True)]
 
     def _label(self, found: Sequence[FoundBeat]) -> list[Beat]:
         if self.rhythm_model:

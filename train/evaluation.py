@@ -41,6 +41,7 @@ def evaluate(
     A model for beats labels the annotated beats as the papers do if `kind` is "reference", and is
     scored by EC57 on the beats that it finds if it is "detected". A model for rhythm is compared,
     second by second, with WFDB rhythm annotations; it takes no `kind` and only a trial's records.
+    So is a model for events, which also takes the two sets named below.
     `data`, `library` and `progress` are as in `train_model`.
 
     The result has `percentages["f1", "V"]` and the like, `confusion`, `warnings`, and `as_dict()`,
@@ -51,7 +52,7 @@ def evaluate(
     `percentages["normal", "V"]`, `measure("VT", "per_minute")["V"]`.
     """
     arguments = (model, data_options(data or library), progress)
-    if sets := named_rhythm_sets(_as_trial(trial).records):
+    if model.task != "events" and (sets := named_rhythm_sets(_as_trial(trial).records)):
         if model.task != "beats":
             raise _only_for_models_of_beats(sets[0])
         choice(kind, BEAT_KINDS, "kind of beats")

@@ -16,12 +16,16 @@ from .beats.cross_validation import cross_validate_beats
 from .beats.evaluation import evaluate_beats
 from .beats.recipe import Recipe, read_beats_recipe
 from .beats.training import beats_input_files
+from .events.evaluation import cross_validate_events, evaluate_events
+from .events.recipe import EventsRecipe, read_events_recipe
+from .events.records import events_input_files
+from .events.training import train_events
 from .results import CrossValidation, Score, SizedModel
 from .rhythm.evaluation import cross_validate_rhythm, evaluate_rhythm
 from .rhythm.recipe import RhythmRecipe, read_rhythm_recipe, rhythm_input_files
 from .rhythm.training import train_rhythm
 
-AnyRecipe = Recipe | RhythmRecipe
+AnyRecipe = Recipe | RhythmRecipe | EventsRecipe
 Result = TypeVar("Result")
 
 
@@ -42,6 +46,9 @@ TASKS = {
     ),
     "rhythm": Task(
         read_rhythm_recipe, rhythm_input_files, train_rhythm, evaluate_rhythm, cross_validate_rhythm
+    ),
+    "events": Task(
+        read_events_recipe, events_input_files, train_events, evaluate_events, cross_validate_events
     ),
 }
 

@@ -21,7 +21,9 @@ class Scoring(StrEnum):
 def run(
     model_name: Annotated[
         str | None,
-        Option("--model", metavar="MODEL", help="A model file, or default, paper or rhythm."),
+        Option(
+            "--model", metavar="MODEL", help="A model file, or default, paper, rhythm or events."
+        ),
     ] = None,
     records: options.Records = None,
     beats: Annotated[
@@ -80,7 +82,7 @@ def run(
         if validating
         else load_model("default" if model_name is None else model_name, task=None)
     )
-    rhythm_sets = named_rhythm_sets(records)
+    rhythm_sets = [] if subject.task == "events" else named_rhythm_sets(records)
     view = LABEL_COUNTS_VIEW if rhythm_sets else VIEWS[subject.task]
     if report and not view.page:
         raise inapplicable("report", rhythm_sets[0] if rhythm_sets else subject.task)

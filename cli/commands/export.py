@@ -18,6 +18,9 @@ def run(
     ] = False,
     with_rhythm: options.WithRhythm = False,
     rhythm_model_name: options.RhythmModelName = None,
+    with_events: options.WithEvents = False,
+    events_model_name: options.EventsModelName = None,
+    event_limits: options.EventLimitTexts = None,
     json: options.Json = False,
 ) -> None:
     """Write a model as a C library for cc, CMake, PlatformIO and Arduino.
@@ -30,7 +33,8 @@ def run(
 
     loaded = load_model(model)
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
-    export_library(loaded, output, backend, with_hil=with_hil, rhythm_model=rhythm)
+    events = options.event_settings(with_events, events_model_name, event_limits)
+    export_library(loaded, output, backend, with_hil=with_hil, rhythm_model=rhythm, events=events)
     if json:
         print_json(
             {
@@ -38,6 +42,7 @@ def run(
                 "model": loaded.name,
                 "hash": loaded.hash,
                 "rhythm_hash": rhythm.hash if rhythm else None,
+                "events_hash": events.hash if events else None,
                 "backend": backend,
             }
         )
@@ -45,4 +50,7 @@ def run(
         out.print(f"Exported model {loaded.name} ({loaded.hash}) with {backend} to {output}")
         if rhythm:
             out.print(f"It holds the rhythm model {rhythm.name} ({rhythm.hash}) too.")
+        if events:
+            limits = ", ".join(events.changed_limits()) or "the default limits"
+            out.print(f"It finds events ({events.hash}) too, with {limits}.")
         out.print(f"{output / 'README.md'} says how to add it to your firmware.")

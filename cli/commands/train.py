@@ -19,7 +19,9 @@ def run(
     ] = None,
     recipe_name: Annotated[
         str | None,
-        Option("--recipe", metavar="RECIPE", help="A recipe file, or default, paper or rhythm."),
+        Option(
+            "--recipe", metavar="RECIPE", help="A recipe file, or default, paper, rhythm or events."
+        ),
     ] = None,
     records: options.Records = None,
     max_flash: Annotated[

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...train.beats.evaluation import Evaluation
+from ...train.events.evaluation import EventsScore
 from ...train.examples.reference import CLASSES, F, O
 from ...train.results import Fold
 from ...train.rhythm.evaluation import RhythmScore
@@ -28,6 +29,19 @@ _RHYTHM_ROWS = {
     "sinus": ("The same patients in sinus rhythm", _OF_MINUTES),
 }
 
+_EVENT_ROWS = {
+    "records": "Records",
+    "episodes": "Episodes of 10 s or more",
+    "episodes_found": "Found, %",
+    "seconds_found": "Their seconds, %",
+    "median_delay_s": "Median delay, s",
+    "longest_delay_s": "Longest delay, s",
+    "other_seconds_clear": "Other seconds clear, %",
+    "false_episodes": "False episodes",
+    "false_episodes_per_day": "The same in 24 hours",
+    "records_with_false_episode": "Records with one, %",
+}
+
 
 def percent(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
@@ -44,6 +58,21 @@ def print_rhythm_score(score: RhythmScore) -> None:
         score.title, [f"Reference {score.kind}", *labelled, *MEASURE_HEADINGS.values()], rows
     )
     out.print(f"Challenge score (mean F1 of N, A and O): {score.challenge_score:.3f}")
+
+
+def print_events_score(score: EventsScore) -> None:
+    groups = score.groups
+    rows = [
+        [
+            row,
+            *(
+                f"{f[key]:,}" if isinstance(f[key], int) else percent(f[key])
+                for f in groups.values()
+            ),
+        ]
+        for key, row in _EVENT_ROWS.items()
+    ]
+    print_table(score.title, ["VT and VF", *groups], rows)
 
 
 def print_label_counts(score: LabelCounts) -> None:

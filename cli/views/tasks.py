@@ -9,11 +9,12 @@ from ...train.results import Fold, Score, SizedModel
 from .console import out
 from .scores import (
     print_evaluation,
+    print_events_score,
     print_label_counts,
     print_rhythm_score,
     print_selected_features,
 )
-from .training import print_beats_training, print_rhythm_training
+from .training import print_beats_training, print_events_training, print_rhythm_training
 
 
 @dataclass(frozen=True)
@@ -42,5 +43,6 @@ def _beats_page(evaluation: Evaluation) -> str:
 VIEWS = {
     "beats": TaskView(print_beats_training, print_evaluation, print_selected_features, _beats_page),
     "rhythm": TaskView(print_rhythm_training, print_rhythm_score),
+    "events": TaskView(print_events_training, print_events_score),
 }
 LABEL_COUNTS_VIEW = TaskView(print_beats_training, print_label_counts)

@@ -25,6 +25,12 @@ def print_rhythm_training(sized: SizedModel, backend: str) -> None:
     _print_forest(sized, backend)
 
 
+def print_events_training(sized: SizedModel, backend: str) -> None:
+    out.print(f"Data      records: {_counted(sized.model.training['records'])}")
+    out.print(f"Examples  {_counted(sized.model.training['examples'])}")
+    _print_forest(sized, backend)
+
+
 def _counted(counts: dict[str, int]) -> str:
     return ", ".join(f"{count:,} {label}" for label, count in counts.items())
 

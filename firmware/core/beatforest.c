@@ -37,6 +37,9 @@ static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
 #ifdef BF_USES_RHYTHM
     bf_rhythm_log_keep(&state->rhythm, latest->sample, latest->rr_samples != 0);
 #endif
+#ifdef BF_USES_EVENTS
+    bf_event_watch_label(&state->events, beat->label, state->next_sample);
+#endif
     return true;
 }
 
@@ -71,6 +74,10 @@ static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
         latest->is_unconfirmed = false;
     }
     bool reported = !found->retracts && release(state, found->rr_samples, beat);
+#ifdef BF_USES_EVENTS
+    bf_event_watch_detection(&state->events, &state->history, found, &outline, &standing, sample,
+                             state->next_sample);
+#endif
     latest->waiting = !standing.is_phantom;
     if (standing.is_phantom) {
         return reported;
@@ -143,6 +150,9 @@ BF_RARE bool begin_run(bf_state *state, int16_t sample, bf_beat *beat)
     state->presence.watched_since = state->next_sample - 1;
     state->check.held = 1;
     state->detector.last_age = 1;
+#ifdef BF_USES_EVENTS
+    bf_event_watch_restart(&state->events, state->next_sample);
+#endif
     return release(state, 0, beat);
 }
 
@@ -152,6 +162,9 @@ void bf_init(bf_state *state)
     bf_detector_init(&state->detector);
     bf_presence_init(&state->presence);
     bf_features_init(state);
+#ifdef BF_USES_EVENTS
+    bf_event_watch_init(&state->events);
+#endif
 }
 
 bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)
@@ -161,6 +174,12 @@ bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)
         return begin_run(state, sample, beat);
     }
     bf_signal_check_push(&state->check, &state->history, bf_history_push(&state->history, sample));
+#ifdef BF_USES_EVENTS
+    if (state->next_sample == state->events.due) {
+        bf_event_watch_attend(&state->events, &state->history,
+                              state->check.held && state->check.saturated, state->next_sample);
+    }
+#endif
     bool peak_is_due = bf_peaks_push(&state->peaks, &state->history);
     bool is_overdue = ++state->detector.last_age >= BF_RR_MAX_SAMPLES;
     if (peak_is_due || is_overdue || state->detector.candidate.height) {

@@ -28,6 +28,9 @@
 #ifdef BF_USES_RHYTHM
 #include "bf_rhythm_log.h"
 #endif
+#ifdef BF_USES_EVENTS
+#include "bf_event_watch.h"
+#endif
 
 /* The latest beat. It waits for the next one, whose timing helps to label it. */
 typedef struct {
@@ -69,6 +72,9 @@ typedef struct {
 #endif
 #ifdef BF_HAS_PAPER_STATE
     bf_paper_state paper;
+#endif
+#ifdef BF_USES_EVENTS
+    bf_event_watch events;
 #endif
 #ifdef BF_USES_RHYTHM
     bf_rhythm_log rhythm;

@@ -1,12 +1,13 @@
 """From samples to beats with their windows and intervals. Twin: beatforest.c."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .detector import Detection, Detector
 from .heart.flutter import Flutter
-from .heart.outline import QRS_REACH_SAMPLES, RecentShapes
+from .heart.outline import QRS_REACH_SAMPLES, Outline, RecentShapes
 from .heart.presence import Presence, Standing
 from .history import HISTORY_SAMPLES, with_history
 from .integers import Flags, Ints
@@ -28,16 +29,28 @@ class FoundBeat:
     is_unconfirmed: bool
     next_rr: int = 0
     retracted: bool = False  # never reported, but the features' stages have seen it
+    released: int = 0  # the sample during which it was reported
 
     @property
     def quality(self) -> Quality:
         return Quality.UNREADABLE if self.is_unconfirmed else self.standing.quality
 
 
+class Sighting(NamedTuple):
+    """A detection as the presence stage left it, phantoms too."""
+
+    found: Detection
+    sample: int
+    window: Ints
+    outline: Outline
+    standing: Standing
+
+
 class BeatFinder:
     """Each method returns the beats whose next interval has become known, or never will."""
 
     def __init__(self) -> None:
+        self.sightings: list[Sighting] | None = None  # kept only for one who sets a list here
         self._next_sample = 0
         self._history: Ints | None = None  # None after a start or a gap, until a sample comes
         self._check = SignalCheck()
@@ -55,6 +68,11 @@ class BeatFinder:
     @property
     def waiting(self) -> FoundBeat | None:
         return self._waiting
+
+    @property
+    def saturated(self) -> Flags:
+        """Whether each sample of the latest push was stuck at a rail."""
+        return self._check.saturated
 
     @property
     def signal_status(self) -> SignalStatus:
@@ -75,7 +93,7 @@ class BeatFinder:
             return []
         beats = []
         if self._history is None:
-            beats = self._release()
+            beats = self._release(self._next_sample)
             self._check, self._peaks = SignalCheck(), PeakFinder()
             self._detector.restart(self._next_sample)
             self._flutter.rule_out()
@@ -98,7 +116,7 @@ class BeatFinder:
             usable = np.ones(FLUSH_SAMPLES, bool)
             beats = self._advance(signal, self._next_sample - HISTORY_SAMPLES, usable)
         self.gap(0)
-        return beats + self._release()
+        return beats + self._release(self._next_sample + FLUSH_SAMPLES)
 
     def _advance(self, signal: Ints, origin: int, usable: Flags) -> list[FoundBeat]:
         end = origin + len(signal)
@@ -138,7 +156,9 @@ class BeatFinder:
         self._feed_back(standing)
         if self._waiting and self._presence.is_present:
             self._waiting.is_unconfirmed = False
-        beats += self._release(found.rr, found.retracts)
+        beats += self._release(found.found, found.rr, found.retracts)
+        if self.sightings is not None:
+            self.sightings.append(Sighting(found, sample, window, outline, standing))
         if not standing.is_phantom:
             rr = 0 if standing.starts_afresh else found.rr
             self._waiting = FoundBeat(
@@ -157,12 +177,12 @@ class BeatFinder:
 
     def _time_out(self, now: int) -> list[FoundBeat]:
         if self._waiting and now - self._waiting.sample >= RR_MAX_SAMPLES:
-            return self._release(RR_MAX_SAMPLES)
+            return self._release(self._waiting.sample + RR_MAX_SAMPLES, RR_MAX_SAMPLES)
         return []
 
-    def _release(self, next_rr: int = 0, retracted: bool = False) -> list[FoundBeat]:
+    def _release(self, now: int, next_rr: int = 0, retracted: bool = False) -> list[FoundBeat]:
         beat, self._waiting = self._waiting, None
         if beat is None:
             return []
-        beat.next_rr, beat.retracted = next_rr, retracted
+        beat.released, beat.next_rr, beat.retracted = now, next_rr, retracted
         return [beat]

@@ -27,6 +27,7 @@ class SignalCheck:
     def __init__(self) -> None:
         self.status = SignalStatus.OK
         self.is_usable = True
+        self.saturated: Flags = np.zeros(0, bool)  # for each sample of the latest push
         self._held = 0
         self._settling = 0
 
@@ -48,6 +49,7 @@ class SignalCheck:
         run = np.cumsum(moved)
         rail_runs = [*run[checks[is_rail]].tolist(), *([0] if was_saturated else [])]
         saturated = (held >= SATURATED_SAMPLES) & np.isin(run, rail_runs)
+        self.saturated = saturated
         stuck = saturated | (held >= FLAT_SAMPLES)
         if saturated[-1]:
             self.status = SignalStatus.SATURATED

@@ -11,7 +11,9 @@ from beatforest.host.pipeline.sampling import PIPELINE_REVISION
 
 DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
 ARITHMETIC = re.compile(r"[-+*/() \d]+")
-PREFIX = re.compile(r"^_|^BF_(RHYTHM_|RESAMPLER_|OUTLINE_|FLUTTER_|P_WAVE_|FAMILY_(?=POINTS))?")
+PREFIX = re.compile(
+    r"^_|^BF_(RHYTHM_|EVENT_|RESAMPLER_|OUTLINE_|FLUTTER_|P_WAVE_|FAMILY_(?=POINTS))?"
+)
 
 # Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in one of its folders.
 C_STEMS = {
@@ -19,6 +21,7 @@ C_STEMS = {
     "finder": ("beatforest",),
     "forest": ("beatforest",),
     "paper.recent": ("bf_paper_state",),
+    **{f"events.{name}": (f"bf_event_{name}",) for name in ("beats", "quiet", "watch", "waveform")},
     "rhythm.features": ("bf_rhythm_features",),
     "rhythm.log": ("bf_rhythm_log",),
     "rhythm.verdict": ("beatforest_rhythm", "bf_rhythm"),

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beatforest.hil.native_core import NativeStream
-from beatforest.host import Model, Stream, load_model
+from beatforest.host import Event, EventLimits, EventSettings, Model, Stream, load_model
+from beatforest.host.pipeline.events import EVENT_FEATURES
 from beatforest.host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
@@ -174,3 +175,59 @@ def test_later_samples_never_change_a_reported_beat(past, one_future, another_fu
     for future in (one_future, another_future):
         whole = Stream(model).push(np.concatenate([past, future]))
         assert whole[: len(reported)] == reported
+
+
+def sensitive_events():
+    """Tight limits, and a forest whose votes turn on many levels of every feature."""
+    levels = (1, 3, 6, 10, 16, 25, 40, 60, 80, 100, 125, 150, 200, 260, 330, 420, 550, 700)
+    trees = tuple(
+        Tree((feature,), (level,), (-1,), (-2,), (((3, 9, 0, 0), (5, 0, 11, 1))[:: (-1) ** k]))
+        for feature in range(len(EVENT_FEATURES))
+        for k, level in enumerate(levels)
+    )
+    limits = EventLimits(1.7, 60, 2, 90, 6, 2, 2, 60)
+    return EventSettings(limits, Model("levels", tuple(EVENT_FEATURES), trees, task="events"))
+
+
+def events_transcript(stream, script, step_samples):
+    seen = []
+    for step in [*script, "flush"]:
+        if isinstance(step, tuple):
+            for chunk in np.split(step[0], range(step_samples, len(step[0]), step_samples)):
+                stream.push(chunk)
+                seen.append((stream.events, stream.ventricular_evidence))
+        else:
+            stream.flush() if step == "flush" else stream.gap(step)
+            seen.append((stream.events, stream.ventricular_evidence))
+    return seen
+
+
+@pytest.mark.parametrize("events", [EventSettings(), sensitive_events()], ids=["shipped", "tight"])
+@settings(max_examples=30)
+@given(script=SCRIPTS, step_samples=st.integers(60, 170))
+def test_events_agree_on_any_input(events, script, step_samples):
+    model = load_model()
+    with NativeStream(model, sanitize=True, events=events) as native:
+        expected = events_transcript(Stream(model, events=events), script, step_samples)
+        assert events_transcript(native, script, step_samples) == expected
+
+
+@pytest.mark.parametrize("backend", ["packed", "emlearn", "m2cgen"])
+def test_events_change_at_the_same_samples_with_each_back_end(backend):
+    wave = 150 * np.sin(2 * np.pi * 4.5 * np.arange(1500) / 150)
+    parts = [simulate(12, 1, heart_rate_bpm=bpm, ectopic_share=0).samples for bpm in (170, 35)]
+    samples = np.concatenate([parts[0], wave, parts[1], np.zeros(700)]).astype(np.int16)
+    stream = Stream(load_model(), events=EventSettings())
+    changes = stream.record_events()
+    stream.push(samples)
+    assert Event.PAUSE | Event.TACHYCARDIA | Event.VF in Event(
+        int(np.bitwise_or.reduce(changes)[1])
+    )
+
+    seen = [(0, 0)]
+    with NativeStream(load_model(), backend, events=EventSettings()) as native:
+        for clock, sample in enumerate(samples, 1):
+            native.push(sample)
+            if native.events != seen[-1][1]:
+                seen.append((clock, native.events))
+    assert seen[1:] == changes

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from beatforest.codegen.export import export_library
+from beatforest.host.event_settings import EventSettings
 from beatforest.host.model import Model
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
@@ -19,7 +20,9 @@ def fuzz(harness, model, seeds, *options):
     """Run for FUZZ_SECONDS, and return libFuzzer's exit status."""
     with tempfile.TemporaryDirectory() as scratch:
         library, corpus, fuzzer = (Path(scratch, name) for name in ("library", "corpus", "fuzzer"))
-        export_library(model, library, with_hil=True, rhythm_model=RHYTHM_MODEL)
+        export_library(
+            model, library, with_hil=True, rhythm_model=RHYTHM_MODEL, events=EventSettings()
+        )
         sources = [harness, *library.glob("src/*.c")]
         subprocess.run(["clang", *FLAGS, "-I", library / "src", *sources, "-o", fuzzer], check=True)
         corpus.mkdir()

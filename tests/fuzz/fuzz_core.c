@@ -5,6 +5,7 @@
 #include <assert.h>
 #include <string.h>
 
+#include "beatforest_events.h"
 #include "beatforest_rhythm.h"
 
 typedef struct {
@@ -120,6 +121,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         play(&next);
         assert(bf_signal_status(&state) <= BF_SIGNAL_NO_ECG);
         assert(bf_heart_rate_bpm(&state) <= 300);
+        assert(bf_events(&state) < 2 * BF_EVENT_VF);
         bf_rhythm_assess(&state, &rhythm);
         assert(rhythm.label && strchr("NAO~", rhythm.label));
     }

@@ -1,0 +1,1 @@
+"""What is special to the events task: its recipe, its training and its scores."""

@@ -1,0 +1,145 @@
+"""The records of the events task, and for each second whether experts marked VT or VF in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...host.data.annotations import read_annotations
+from ...host.data.challenge import CHALLENGE
+from ...host.data.datasets import RecordSource, find_records, open_record
+from ...host.data.physionet import challenge_labels, record_headers
+from ...host.errors import BeatforestError
+from ...host.pipeline.integers import Flags, Samples
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.progress import Progress
+from ...host.readers.cells import read_cells
+from ...host.signal.device_signal import device_samples
+from ..beats.rhythm_sets import CUDB, STRIPS_REMAINDER, VFDB
+from ..data_options import DataOptions
+from ..examples.variants import NSTDB, Variant, find_variants, load_variant
+from ..recipe_file import CHALLENGE_PARTS
+from ..rhythm.recipe import CHALLENGE_RECORDINGS
+from .recipe import EventsRecipe
+
+NOISE_S = 900  # the second half of each noise record is kept back, to score with
+
+VENTRICULAR, STRIPS, NOISE = "ventricular", "strips", "noise"
+_MARKS = ("(VT", "(VF", "(VFIB", "(VFL", "[")
+
+
+@dataclass(frozen=True)
+class EventRecord:
+    source: RecordSource
+    group: str  # what it is scored with: a set, a database or "records"
+    variant: Variant | None = None  # if noise is added to it
+
+    @property
+    def lead_count(self) -> int:
+        """Of a WFDB record. Any other counts as having one."""
+        import wfdb
+
+        path = self.source.path
+        return (
+            wfdb.rdheader(str(path.with_suffix(""))).n_sig if path and path.suffix == ".hea" else 1
+        )
+
+    def load(self, data: DataOptions, lead: str | None = None) -> tuple[Samples, Flags]:
+        """Its samples, and whether the last sample of each second lies in VT or VF."""
+        usual_lead = "1" if self.group == VENTRICULAR else None  # both have one name
+        recording = open_record(self.source, data.fs, lead or data.lead or usual_lead)
+        samples = device_samples(recording)
+        if self.variant:
+            samples = load_variant(self.variant)[0].samples
+        if self.group == NOISE:
+            samples = samples[: NOISE_S * SAMPLE_RATE_HZ]
+        starts, marked = [0], [False]
+        if self.source.annotation_path:
+            marks = read_annotations(self.source.annotation_path, recording)
+            for at, symbol, note in zip(
+                marks.device_positions.tolist(), marks.symbols, marks.notes, strict=True
+            ):
+                mark = symbol if symbol in ("[", "]") else note.strip("\0 ")
+                if mark.startswith(("(", "[", "]")):
+                    starts.append(at)
+                    marked.append(mark in _MARKS)
+        ends = np.arange(SAMPLE_RATE_HZ - 1, len(samples), SAMPLE_RATE_HZ)
+        return samples, np.array(marked)[np.searchsorted(starts, ends, side="right") - 1]
+
+
+def find_event_records(
+    names: Sequence[str], data_dir: Path | None, progress: Progress
+) -> list[EventRecord]:
+    """The names that `find_records` takes, and the sets ventricular, nstdb and strips."""
+    sets = {name.lower() for name in names if not Path(name).exists()} & {
+        VENTRICULAR,
+        STRIPS,
+        NSTDB,
+    }
+    records = []
+    if VENTRICULAR in sets:
+        for database, members in (("vfdb", VFDB), ("cudb", CUDB)):
+            records += _public(database, members, VENTRICULAR, data_dir, progress)
+    if others := [name for name in names if name.lower() not in sets]:
+        for source in find_records(others, data_dir, progress):
+            if not (source.annotation_path or source.database):
+                raise BeatforestError(
+                    f"{source.name} has no annotation file, so nothing says where it holds VT or "
+                    "VF. Put NAME.atr beside it, with notes such as (N, (VT and (VF."
+                )
+            records.append(EventRecord(source, source.database or "records"))
+    if NSTDB in sets:
+        variants = find_variants([NSTDB], DataOptions(data_dir), progress=progress)
+        records += [EventRecord(variant.source, NSTDB, variant) for variant in variants]
+    if STRIPS in sets:
+        records += _normal_strips([STRIPS_REMAINDER], data_dir, progress)
+    return records
+
+
+def recipe_records(
+    recipe: EventsRecipe, data: DataOptions, progress: Progress
+) -> list[EventRecord]:
+    records = find_event_records(recipe.records, data.data_dir, progress)
+    if recipe.noise:
+        records += _public("nstdb", recipe.noise, NOISE, data.data_dir, progress)
+    if recipe.challenge_remainders:
+        records += _normal_strips(recipe.challenge_remainders, data.data_dir, progress)
+    return list({(record.group, record.source.name): record for record in records}.values())
+
+
+def events_input_files(recipe: EventsRecipe, data: DataOptions, progress: Progress) -> list[Path]:
+    sources = [record.source for record in recipe_records(recipe, data, progress)]
+    return [path for source in sources for path in (source.path, source.annotation_path) if path]
+
+
+def near(marked: Flags, before: int, after: int) -> Flags:
+    """Whether a marked second lies within so many seconds before or after each one."""
+    total = np.concatenate([[0], np.cumsum(marked)])
+    index = np.arange(len(marked))
+    found: Flags = (
+        total[(index + after + 1).clip(max=len(marked))] > total[(index - before).clip(0)]
+    )
+    return found
+
+
+def _public(
+    database: str, names: Sequence[str], group: str, data_dir: Path | None, progress: Progress
+) -> list[EventRecord]:
+    records = []
+    for name, header in record_headers(database, names, data_dir, progress).items():
+        marks = header.with_suffix(".atr") if group == VENTRICULAR else None
+        records.append(EventRecord(RecordSource(name, name, header, database, marks), group))
+    return records
+
+
+def _normal_strips(
+    remainders: Sequence[int], data_dir: Path | None, progress: Progress
+) -> list[EventRecord]:
+    table = read_cells(challenge_labels(data_dir, progress))
+    normal = {row[0].rpartition("/")[2] for row in table if row and row[-1] == "N"}
+    numbers = range(1, CHALLENGE_RECORDINGS + 1)
+    names = [f"A{number:05}" for number in numbers if number % CHALLENGE_PARTS in remainders]
+    return _public(
+        CHALLENGE, [name for name in names if name in normal], STRIPS, data_dir, progress
+    )
