@@ -74,6 +74,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--bf-baud", type=int, metavar="RATE", help="The port's baud rate (115200).")
     add("--bf-model", default="default", metavar="MODEL", help="A model file or shipped name.")
     add("--bf-rhythm-model", metavar="MODEL", help="A rhythm model's file, or rhythm.")
+    add("--bf-events", action="store_true", help="Build and compare the events too.")
+    add("--bf-event-limit", action="append", metavar="NAME=VALUE", help="The same, with a limit.")
     add("--bf-firmware", type=Path, metavar="IMAGE", help="Emulate this image, built elsewhere.")
 
 
@@ -81,14 +83,17 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def bf_device(pytestconfig: pytest.Config) -> Iterator[DeviceUnderTest]:
     """The board on --bf-port, or else --bf-board's emulator."""
     from ..host.errors import BeatforestError
+    from ..host.event_settings import EventSettings, parse_limits
     from .boards import BAUD
     from .checking.harness import open_board
 
     options = pytestconfig.option
+    limits = options.bf_event_limit or ()
     opening = open_board(
         options.bf_board,
         model=options.bf_model,
         rhythm_model=options.bf_rhythm_model,
+        events=EventSettings(parse_limits(limits)) if options.bf_events or limits else None,
         port=options.bf_port,
         emulator=options.bf_port is None,
         firmware=options.bf_firmware,

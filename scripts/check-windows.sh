@@ -11,7 +11,7 @@ scratch=$(mktemp -d)
 export WINEPREFIX="$scratch/wine" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml="
 trap 'wineserver -k || true; wineserver -w; rm -rf "$scratch"' EXIT
 
-"$beatforest" export --with-hil --with-rhythm -o "$scratch/library" >/dev/null
+"$beatforest" export --with-hil --with-rhythm --with-events -o "$scratch/library" >/dev/null
 x86_64-w64-mingw32-gcc -std=c99 -O2 -Wall -Wextra -Wconversion -Werror \
     -Ifirmware/ports -Ifirmware/app -I"$scratch/library/src" \
     firmware/ports/native/native.c firmware/app/app.c "$scratch"/library/src/*.c \
@@ -23,4 +23,4 @@ chmod +x "$scratch/program"
 mkdir "$WINEPREFIX"
 wineserver -p
 wine wineboot --init >/dev/null 2>&1 </dev/null
-"$beatforest" hil --board native --firmware "$scratch/program" --with-rhythm --records "$@"
+"$beatforest" hil --board native --firmware "$scratch/program" --with-rhythm --with-events --records "$@"

@@ -16,6 +16,9 @@ def run(
     backend: options.Backend = "packed",
     with_rhythm: options.WithRhythm = False,
     rhythm_model_name: options.RhythmModelName = None,
+    with_events: options.WithEvents = False,
+    events_model_name: options.EventsModelName = None,
+    event_limits: options.EventLimitTexts = None,
     output: Annotated[
         Path | None,
         Option(
@@ -33,8 +36,11 @@ def run(
     from ..views.image import print_firmware
 
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
+    events = options.event_settings(with_events, events_model_name, event_limits)
     with show_progress() as progress:
-        firmware = build_firmware(board, model, backend, progress, rhythm_model=rhythm, stock=stock)
+        firmware = build_firmware(
+            board, model, backend, progress, rhythm_model=rhythm, events=events, stock=stock
+        )
     if output:
         firmware = replace(firmware, image=firmware.save_image(output))
     if json:

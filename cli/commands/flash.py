@@ -17,6 +17,9 @@ def run(
     backend: options.Backend = "packed",
     with_rhythm: options.WithRhythm = False,
     rhythm_model_name: options.RhythmModelName = None,
+    with_events: options.WithEvents = False,
+    events_model_name: options.EventsModelName = None,
+    event_limits: options.EventLimitTexts = None,
     method: Annotated[
         str | None,
         Option(metavar="NAME", help="drive, openocd, gdb or avrdude.", rich_help_panel=_UPLOAD),
@@ -49,6 +52,7 @@ def run(
     from ..views.image import print_firmware
 
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
+    events = options.event_settings(with_events, events_model_name, event_limits)
     with show_progress() as progress:
         flashed = flash_board(
             board,
@@ -60,6 +64,7 @@ def run(
             method=method,
             upload_baud=upload_baud,
             rhythm_model=rhythm,
+            events=events,
             stock=stock,
         )
     if not flashed.verified:

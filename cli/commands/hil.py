@@ -25,6 +25,9 @@ def run(
     backend: options.Backend = "packed",
     with_rhythm: options.WithRhythm = False,
     rhythm_model_name: options.RhythmModelName = None,
+    with_events: options.WithEvents = False,
+    events_model_name: options.EventsModelName = None,
+    event_limits: options.EventLimitTexts = None,
     firmware: Annotated[
         Path | None,
         Option("--firmware", metavar="IMAGE", help="Emulate this image, built elsewhere."),
@@ -54,7 +57,8 @@ def run(
     with show_progress() as progress:
         sources = find_records(records or [SYNTHETIC], data, progress)
         inputs = [path for source in sources if source.path for path in files_of(source.path)]
-        inputs += filter(None, [Path(model_name), Path(rhythm_model_name or ""), firmware])
+        inputs += filter(None, [Path(model_name), firmware])
+        inputs += map(Path, filter(None, [rhythm_model_name, events_model_name]))
         for output in filter(None, [junit, report]):
             check_output(output, inputs)
         try:
@@ -63,6 +67,7 @@ def run(
                 sources,
                 model=model_name,
                 rhythm_model=options.rhythm_model(with_rhythm, rhythm_model_name),
+                events=options.event_settings(with_events, events_model_name, event_limits),
                 port=port,
                 emulator=emulator,
                 backend=backend,

@@ -37,6 +37,9 @@ def run(
     model_name: options.ModelName = "default",
     with_rhythm: options.WithRhythm = False,
     rhythm_model_name: options.RhythmModelName = None,
+    with_events: options.WithEvents = False,
+    events_model_name: options.EventsModelName = None,
+    event_limits: options.EventLimitTexts = None,
     fs: options.RateHz = None,
     lead: options.Lead = None,
     data: options.DataDir = None,
@@ -54,12 +57,18 @@ def run(
     if save and save.suffix.lower() != ".csv":
         raise BeatforestError(f"the signal is saved as CSV. Name it {save.stem}.csv")
     rhythm_model = options.rhythm_model(with_rhythm, rhythm_model_name)
+    events = options.event_settings(with_events, events_model_name, event_limits)
     with ExitStack() as stack:
         with show_progress() as progress:
             if replay is None:
                 needs_rhythm = rhythm_model is not None
                 opening = open_live(
-                    board_name, port=port, baud=baud, needs_rhythm=needs_rhythm, progress=progress
+                    board_name,
+                    port=port,
+                    baud=baud,
+                    needs_rhythm=needs_rhythm,
+                    events=events,
+                    progress=progress,
                 )
             else:
                 source, *others = find_records([replay], data, progress)
@@ -72,6 +81,7 @@ def run(
                     board_name,
                     model=model_name,
                     rhythm_model=rhythm_model,
+                    events=events,
                     port=port,
                     baud=baud,
                     speed=speed,

@@ -21,6 +21,8 @@ HEADINGS = {
 def print_benchmark(benchmark: Benchmark, with_profile: bool) -> None:
     model, costs, records = benchmark.model, benchmark.costs, ", ".join(benchmark.records)
     out.print(f"Model {model.name} ({model.hash}) on the first minute of {records}\n")
+    if events := benchmark.events:
+        out.print(f"With events ({events.hash})\n")
     if rhythm := benchmark.rhythm_model:
         out.print(f"With the rhythm model {rhythm.name} ({rhythm.hash})\n")
     _print_costs(costs, OSEA)

@@ -35,6 +35,8 @@ def print_run(run: HilRun) -> None:
         out.print(run.first_mismatch.describe() + "\n")
     if "rhythm" not in run.not_compared and run.rhythms:
         out.print(f"The rhythm was compared {_counted(run.rhythms, 'time')} as well.")
+    if run.event_checks:
+        out.print("The events were compared at every sample as well.")
     if identity.stack_peak_bytes and not run.fault:
         out.print(f"The stack peaked at {identity.stack_peak_bytes:,} bytes.")
     print_verdict(run)

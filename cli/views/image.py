@@ -9,6 +9,8 @@ def print_firmware(firmware: Firmware) -> None:
     out.print(f"Board    {board.name} ({board.revision})")
     if model := firmware.model:
         out.print(f"Model    {model.name} ({model.hash}), {firmware.backend}")
+    if events := firmware.events:
+        out.print(f"Events   {', '.join(events.changed_limits()) or 'default'} ({events.hash})")
     if rhythm := firmware.rhythm_model:
         out.print(f"Rhythm   {rhythm.name} ({rhythm.hash})")
     if board.flash_bytes:

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from ...hil.live.feeds import Update
 from ...hil.live.saving import SaveSamples
+from ...host.pipeline.events import EVENT_NAMES, Event
 from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ
 from ...host.pipeline.signal_check import SignalStatus
@@ -46,6 +47,8 @@ class MonitorView:
         self._signal = SignalStatus.OK
         self._heart_rate_bpm = 0
         self._rhythm = ""
+        self._events: Event | None = None
+        self._last_event = ""
 
     def take(self, update: Update) -> list[str]:
         """Add an update, and return its news as lines for a log."""
@@ -66,6 +69,19 @@ class MonitorView:
         if update.signal != self._signal:
             self._signal = update.signal
             news.append(f"{time_s:9.2f} s  {_SIGNAL_WORDS[update.signal]}")
+        if update.events is not None:
+            news += self._take_events(update.events, time_s)
+        return news
+
+    def _take_events(self, events: Event, time_s: float) -> list[str]:
+        changed, self._events = events ^ (self._events or Event(0)), events
+        news = []
+        for kind, name in EVENT_NAMES.items():
+            if kind in changed:
+                verb = "begins" if kind in events else "ends"
+                news.append(f"{time_s:9.2f} s  event: {name} {verb}")
+                if kind not in events:
+                    self._last_event = f"; last, {name} until {_clock(time_s)}"
         return news
 
     def totals(self) -> Text:
@@ -88,7 +104,7 @@ class MonitorView:
         vitals = Text.assemble(
             (self._rate(), "bold"), "   ", (_SIGNAL_WORDS[self._signal], signal_style), "   "
         )
-        rows = max(2, min(_MAX_ROWS, console.height - 7))
+        rows = max(2, min(_MAX_ROWS, console.height - 7 - (self._events is not None)))
         yield Text(self.title, "bold", no_wrap=True, overflow="ellipsis")
         yield vitals + self.totals()
         yield Text("\n".join(draw_trace(shown, per_dot, rows)), "cyan", no_wrap=True)
@@ -98,7 +114,14 @@ class MonitorView:
                 f"{name} from {_clock(time_s)}" for time_s, name in reversed(self._episodes)
             ]
             yield Text(f"Rhythm: {'; before, '.join(episodes)}", no_wrap=True, overflow="ellipsis")
-        yield Text("Ctrl-C stops. Not a medical device.", "dim")
+        if self._events is not None:
+            names = ", ".join(name for kind, name in EVENT_NAMES.items() if kind in self._events)
+            now = (names, "bold red") if names else "none"
+            yield Text.assemble(
+                "Events: ", now, self._last_event, no_wrap=True, overflow="ellipsis"
+            )
+        no_alarm = "" if self._events is None else ", and no alarm"
+        yield Text(f"Ctrl-C stops. Not a medical device{no_alarm}.", "dim")
 
     def _rate(self) -> str:
         return f"{self._heart_rate_bpm or '--':>3} bpm"

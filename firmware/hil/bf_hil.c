@@ -33,7 +33,9 @@ enum {
 
 /* A host asks for what the first release did not send, so that older hosts never meet it. */
 #define HELLO_WITH_REVISION 0x01
+#define HELLO_WITH_EVENTS 0x02
 #define START_WITH_NO_ECG 0x01
+#define START_WITH_EVENTS 0x02
 
 #define WHOLE_SAMPLE 0x80 /* in place of a difference: the sample itself follows */
 
@@ -70,11 +72,28 @@ static void publish(bf_hil *hil)
     }
 }
 
+#ifdef BF_USES_EVENTS
+/* The digest lets the host check the very sample of each change, without being told of each. */
+static void follow_events(bf_hil *hil)
+{
+    const uint8_t events = (uint8_t)bf_events(hil->state);
+
+    if (events != hil->events) {
+        hil->events = events;
+        hil->events_digest =
+            (uint16_t)((hil->events_digest * 31U + hil->state->next_sample) * 67U + events);
+    }
+}
+#else
+#define follow_events(hil) ((void)0)
+#endif
+
 static void push(bf_hil *hil, int16_t sample)
 {
     if (bf_push(hil->state, sample, next_beat(hil))) {
         publish(hil);
     }
+    follow_events(hil);
     hil->position++;
 }
 
@@ -115,8 +134,10 @@ static void take_steps(bf_hil *hil, uint8_t type, const uint8_t *body, uint8_t b
         push_differences(hil, body, body + body_length);
     } else if (type == GAP && body_length == 4) {
         bf_gap(hil->state, get_u32(body));
+        follow_events(hil);
         hil->position++;
     } else if (type == FLUSH && flush(hil)) {
+        follow_events(hil);
         hil->position++;
     }
 }
@@ -151,6 +172,10 @@ static void start(bf_hil *hil, uint8_t mode)
     hil->position = 0;
     hil->results_made = 0;
     hil->results_confirmed = 0;
+#ifdef BF_USES_EVENTS
+    hil->events = 0;
+    hil->events_digest = 0;
+#endif
     if (mode == MODE_STREAM ||
         (mode == MODE_LIVE && hil->board.set_sampling && hil->board.set_sampling(true))) {
         hil->mode = mode;
@@ -163,7 +188,8 @@ static void serve(bf_hil *hil, const uint8_t *request, uint8_t length)
 
     if (type == HELLO) {
         stop(hil);
-        bf_hil_send_identity(hil, length > 1 && (request[1] & HELLO_WITH_REVISION));
+        bf_hil_send_identity(hil, length > 1 && (request[1] & HELLO_WITH_REVISION),
+                             length > 1 && (request[1] & HELLO_WITH_EVENTS));
         return;
     }
     /* Never answer a reply: a line that echoes would keep us talking for ever. */
@@ -173,6 +199,9 @@ static void serve(bf_hil *hil, const uint8_t *request, uint8_t length)
     if (type == START && length > BODY_AT) {
         start(hil, request[BODY_AT]);
         hil->host_knows_no_ecg = length > BODY_AT + 1 && (request[BODY_AT + 1] & START_WITH_NO_ECG);
+#ifdef BF_USES_EVENTS
+        hil->host_wants_events = length > BODY_AT + 1 && (request[BODY_AT + 1] & START_WITH_EVENTS);
+#endif
     } else if (hil->mode == MODE_STREAM) {
         confirm_results(hil, request[RECEIVED_AT]);
         if (type == POLL) {

@@ -47,6 +47,11 @@ typedef struct {
     bf_hil_writer writer;
     uint8_t mode;
     bool host_knows_no_ecg;
+#ifdef BF_USES_EVENTS
+    bool host_wants_events;
+    uint8_t events;         /* after the last step */
+    uint16_t events_digest; /* of every change so far */
+#endif
     uint8_t results_made; /* this and the next wrap at 256 */
     uint8_t results_confirmed;
     uint32_t position; /* steps taken since the start; in live mode, sample periods */

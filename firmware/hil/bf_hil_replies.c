@@ -17,6 +17,11 @@ static void put_vitals(bf_hil *hil)
     }
     bf_hil_put_u8(&hil->writer, (uint8_t)signal);
     bf_hil_put_u16(&hil->writer, bf_heart_rate_bpm(hil->state));
+#ifdef BF_USES_EVENTS
+    if (hil->host_wants_events) {
+        bf_hil_put_u8(&hil->writer, (uint8_t)bf_events(hil->state));
+    }
+#endif
 }
 
 static void put_votes_and_features(bf_hil_writer *out, const uint16_t *votes,
@@ -30,7 +35,7 @@ static void put_votes_and_features(bf_hil_writer *out, const uint16_t *votes,
     }
 }
 
-void bf_hil_send_identity(bf_hil *hil, bool with_revision)
+void bf_hil_send_identity(bf_hil *hil, bool with_revision, bool with_events)
 {
     bf_hil_writer *out = &hil->writer;
 
@@ -50,6 +55,13 @@ void bf_hil_send_identity(bf_hil *hil, bool with_revision)
     if (with_revision) {
         bf_hil_put_u8(out, BF_PIPELINE_REVISION);
     }
+#ifdef BF_USES_EVENTS
+    if (with_revision && with_events) {
+        bf_hil_put_text(out, BF_EVENTS_HASH);
+    }
+#else
+    (void)with_events;
+#endif
     bf_hil_end(out);
 }
 
@@ -63,6 +75,12 @@ void bf_hil_send_status(bf_hil *hil, uint8_t ticket)
     bf_hil_put_u16(out, (uint16_t)hil->position);
     bf_hil_put_u8(out, hil->results_made);
     put_vitals(hil);
+#ifdef BF_USES_EVENTS
+    if (hil->host_wants_events) {
+        bf_hil_put_u16(out, (uint16_t)hil->state->events.evidence);
+        bf_hil_put_u16(out, hil->events_digest);
+    }
+#endif
     bf_hil_end(out);
 }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...codegen.backends import get_backend
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.progress import Progress, silent
 from ..boards import Board, get_board
@@ -31,6 +32,7 @@ class Benchmark:
     costs: tuple[Cost, ...]
     skipped: tuple[Skipped, ...]
     lacked_data: bool  # the simulator stood in for the standard records
+    events: EventSettings | None = None
 
     def as_dict(self) -> dict[str, object]:
         """What `beatforest bench --json` prints."""
@@ -39,6 +41,7 @@ class Benchmark:
             "hash": self.model.hash,
             "records": list(self.records),
             **({"rhythm_hash": self.rhythm_model.hash} if self.rhythm_model else {}),
+            **({"events_hash": self.events.hash} if self.events else {}),
             "results": [asdict(cost) for cost in self.costs],
             "skipped": [asdict(entry) for entry in self.skipped],
             "osea": OSEA,
@@ -51,6 +54,7 @@ def run_benchmark(
     *,
     model: ModelSource = "default",
     rhythm_model: ModelSource | None = None,
+    events: EventSettings | None = None,
     records: Sequence[str] | None = None,
     data_dir: Path | None = None,
     progress: Progress = silent,
@@ -65,10 +69,14 @@ def run_benchmark(
     for done, (board, backend) in enumerate(pairs):
         progress(f"Measuring {board.name} with {backend}", done, len(pairs))
         try:
-            costs.append(measure_cost(board, for_beats, backend, [*signals.values()], for_rhythm))
+            costs.append(
+                measure_cost(board, for_beats, backend, [*signals.values()], for_rhythm, events)
+            )
         except BeatforestError as error:
             if len(pairs) == 1:
                 raise
             skipped.append(Skipped(board.name, backend, str(error)))
     lacked_data = not records and SYNTHETIC in signals
-    return Benchmark(for_beats, for_rhythm, (*signals,), (*costs,), (*skipped,), lacked_data)
+    return Benchmark(
+        for_beats, for_rhythm, (*signals,), (*costs,), (*skipped,), lacked_data, events
+    )

@@ -32,7 +32,7 @@ class Footprint:
 
 
 def measure_footprint(board: Board, source_dir: Path, scratch_dir: Path) -> Footprint:
-    """Link bf_init, bf_push and any bf_rhythm_assess alone, and size the result."""
+    """Link bf_init, bf_push and any bf_rhythm_assess and bf_events alone, and size the result."""
     sources = sorted(source_dir.absolute().glob("*.c"))
     flags = [*board.machine_flags, "-std=c99", "-Os", "-ffunction-sections", "-fdata-sections"]
     if board.target == "simavr":
@@ -45,6 +45,8 @@ def measure_footprint(board: Board, source_dir: Path, scratch_dir: Path) -> Foot
     link = "-Wl,--gc-sections,--entry=bf_push,--undefined=bf_init,--print-map"
     if (source_dir / "beatforest_rhythm.h").is_file():
         link += ",--undefined=bf_rhythm_assess"
+    if (source_dir / "beatforest_events.h").is_file():
+        link += ",--undefined=bf_events"
     layout = _run_tool(board, "gcc", *flags, link, *objects, "-lgcc", "-oalone", cwd=scratch_dir)
     sizes = _run_tool(board, "size", scratch_dir / "alone")
     text, data, bss = map(int, sizes.splitlines()[1].split()[:3])
@@ -85,7 +87,7 @@ def _stage(path: str, source_dir: Path) -> str:
     if not name or not (source_dir / name).is_file():
         return HELPERS
     stem = Path(name).stem.removeprefix("bf_")
-    return {"model_forest": "forest", "rhythm_model_forest": "rhythm_forest"}.get(stem, stem)
+    return stem.replace("model_forest", "forest")
 
 
 def _run_tool(

@@ -8,6 +8,9 @@ BUDGETS: dict[str, dict[str, float]] = {
     "uno": {"worst_push_ms": 6.66},  # one sample period
 }
 
+# What --with-events may add to that, on the Cortex-M0.
+EVENTS_BUDGET = {"instructions_per_s": 15_000, "flash_bytes": 6 * 1024, "ram_bytes": 512}
+
 # OSEA (Hamilton, EP Limited) on a Cortex-M0 with gcc 12.2 at -Os, on the standard records.
 OSEA = {"flash_bytes": 19_108, "static_ram_bytes": 14_048, "instructions_per_s": 840_000}
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from ...codegen.export import export_library
 from ...firmware import PROJECT_DIR
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
@@ -60,12 +61,15 @@ def measure_cost(
     backend: str,
     signals: Sequence[Samples],
     rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> Cost:
     """Export the model and measure it. Only a run that gives the host model's beats counts."""
     check_has_emulator(board)
     check_can_build(board, model, backend)
     with tempfile.TemporaryDirectory() as scratch:
-        library_dir = export_library(model, Path(scratch), backend, rhythm_model=rhythm_model)
+        library_dir = export_library(
+            model, Path(scratch), backend, rhythm_model=rhythm_model, events=events
+        )
         return measure_library(board, library_dir, model, backend, signals)
 
 

@@ -17,6 +17,7 @@ from ...codegen.sizes import AVR_MAX_TABLE_BYTES, check_backend_serves
 from ...firmware import PROJECT_DIR
 from ...firmware.flashing.arduino_core import find_arduino_core
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.progress import Progress, silent
 from ...host.storage import cache_dir, replacing
@@ -47,6 +48,7 @@ class Firmware:
     model: Model | None = None  # these three are unknown for a library that was read from disk
     rhythm_model: Model | None = None
     backend: str | None = None
+    events: EventSettings | None = None
 
     @property
     def is_stock(self) -> bool:
@@ -68,6 +70,7 @@ class Firmware:
             "model": self.model.name if self.model else None,
             "model_hash": self.model.hash if self.model else None,
             "rhythm_hash": self.rhythm_model.hash if self.rhythm_model else None,
+            "events_hash": self.events.hash if self.events else None,
             "backend": self.backend,
             "environment": self.environment,
             "flash_bytes": self.flash_bytes,
@@ -128,6 +131,7 @@ def build_firmware(
     progress: Progress = silent,
     *,
     rhythm_model: ModelSource | None = None,
+    events: EventSettings | None = None,
     stock: bool = False,
 ) -> Firmware:
     """Build the serial application around a model. The same build is never made twice.
@@ -138,6 +142,7 @@ def build_firmware(
         backend: The forest's code: "packed", "emlearn" or "m2cgen".
         progress: Called with a step's name, the units done and the units in all.
         rhythm_model: Adds rhythm, with this model; "rhythm" is the shipped one.
+        events: Adds events, with these settings; `EventSettings()` is the default.
         stock: Build with PlatformIO's stock platform, which downloads its own compiler. Boards
             without an emulator, such as "esp32", always do.
 
@@ -146,12 +151,12 @@ def build_firmware(
     """
     board = get_board(board)
     model, rhythm_model = load_models(model, rhythm_model)
-    for each in filter(None, (model, rhythm_model)):
+    for each in filter(None, (model, rhythm_model, events.model if events else None)):
         check_can_build(board, each, backend)
-    texts = library_files(model, backend, with_hil=True, rhythm_model=rhythm_model)
+    texts = library_files(model, backend, with_hil=True, rhythm_model=rhythm_model, events=events)
     library = {f"library/{path}": text.encode() for path, text in texts.items()}
     firmware = _build(board, library | _read_folder(PROJECT_DIR / "app", "app"), progress, stock)
-    return replace(firmware, model=model, rhythm_model=rhythm_model, backend=backend)
+    return replace(firmware, model=model, rhythm_model=rhythm_model, backend=backend, events=events)
 
 
 def build_from_library(

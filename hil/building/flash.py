@@ -11,6 +11,7 @@ from ...firmware.flashing.errors import UploadError
 from ...firmware.flashing.upload import check_method, not_found, upload
 from ...firmware.flashing.usb import FoundPort, as_folder, as_path, identify_port
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.pipeline.sampling import PIPELINE_REVISION
 from ...host.progress import Progress, silent
 from ..boards import Board, get_board
@@ -54,6 +55,7 @@ def flash_board(
     method: str | None = None,
     upload_baud: int | None = None,
     rhythm_model: ModelSource | None = None,
+    events: EventSettings | None = None,
     stock: bool = False,
 ) -> Flashed:
     """Build the firmware as `build_firmware` does, upload it, and ask the board what it holds.
@@ -84,7 +86,7 @@ def flash_board(
         if stock:
             method = _stock_method(board, method, place, found)
         firmware = build_firmware(
-            board, model, backend, progress, rhythm_model=rhythm_model, stock=stock
+            board, model, backend, progress, rhythm_model=rhythm_model, events=events, stock=stock
         )
         if stock and method:
             progress(f"Uploading to {board.name}", 0, 0)
@@ -104,6 +106,11 @@ def flash_board(
             f"after the upload, {port} is a {identity.board} with the model {identity.model_name} "
             f"({identity.model_hash}), not a {board.name} with {model.hash}. Check that the port "
             "is that of the board that was flashed."
+        )
+    if identity.events_hash != (events.hash if events else ""):
+        raise BeatforestError(
+            f"after the upload, {port} does not have the events that were asked for. Check that "
+            "the port is that of the board that was flashed."
         )
     if identity.pipeline_revision != PIPELINE_REVISION:
         raise BeatforestError(

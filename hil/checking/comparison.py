@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...host.model import Model
+from ...host.pipeline.events import Event
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.rhythm import Rhythm
 from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ
 from ...host.stream import Beat
+from ..link.messages import EventsReport
 from .results import Field, Mismatch
 
 Run = Samples | int
@@ -18,6 +20,8 @@ Run = Samples | int
 
 TimedRhythm = tuple[int, Rhythm]
 """The index of the last sample before an assessment, and its result."""
+
+TimedEvents = tuple[int, EventsReport | None]
 
 _SAME_BEAT_SAMPLES = 22  # 150 ms, the window in which EC57 takes two marks for one beat
 _CONTEXT_SAMPLES = 3 * SAMPLE_RATE_HZ
@@ -47,12 +51,27 @@ def compare_rhythms(
     return _tally(record, "rhythm", runs, model, pairs)
 
 
+def compare_events(
+    record: str,
+    runs: Sequence[Run],
+    model: Model,
+    host: Sequence[TimedEvents],
+    device: Sequence[TimedEvents],
+) -> Tally:
+    """A digest that has once differed goes on differing, so that counts as one mismatch."""
+    pairs = [(at, ours, theirs) for (at, ours), (_, theirs) in zip(host, device, strict=True)]
+    tally = _tally(record, "events", runs, model, pairs)
+    return tally._replace(mismatches=min(tally.mismatches, 1))
+
+
 def _tally(
     record: str,
     kind: str,
     runs: Sequence[Run],
     model: Model,
-    pairs: Sequence[tuple[int, Beat | Rhythm | None, Beat | Rhythm | None]],
+    pairs: Sequence[
+        tuple[int, Beat | Rhythm | EventsReport | None, Beat | Rhythm | EventsReport | None]
+    ],
 ) -> Tally:
     differing = [index for index, (_, ours, theirs) in enumerate(pairs) if ours != theirs]
     if not differing:
@@ -88,10 +107,13 @@ def _distance(start: int, stop: int) -> int:
     return (stop - start + half) % SAMPLE_INDEX_MODULUS - half
 
 
-def _values(result: Beat | Rhythm | None, model: Model) -> dict[str, str]:
+def _values(result: Beat | Rhythm | EventsReport | None, model: Model) -> dict[str, str]:
     """In the pipeline's order, so that the first difference is nearest to the cause."""
     if result is None:
         return {}
+    if isinstance(result, EventsReport):
+        bits = {f"event {kind.name}": str(int(kind in result.events)) for kind in Event}
+        return {"evidence": str(result.evidence), **bits, "changes so far": f"{result.digest:04x}"}
     values: dict[str, object] = {}
     if isinstance(result, Beat):
         values |= {"position": result.sample, "RR": result.rr_samples}

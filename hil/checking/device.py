@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.model import Model, load_model
 from ...host.pipeline.sampling import PIPELINE_REVISION
 from ...host.stream import Stream
@@ -14,7 +15,7 @@ from ..link.connection import Link, open_link
 from ..link.messages import Identity, LinkError, SilentBoardError
 from ..link.targets import Target
 from ..link.transfer import BoardResetError, Transfer
-from .comparison import Run, Tally, compare_beats, compare_rhythms
+from .comparison import Run, Tally, compare_beats, compare_events, compare_rhythms
 from .playback import Reported, joined, play
 from .results import RecordResult
 
@@ -33,20 +34,26 @@ class Device:
         model: Model,
         model_option: str = "",
         rhythm_model: Model | None = None,
+        events: EventSettings | None = None,
     ) -> None:
         """`model_option` is how the user named the model, for the advice on flashing it.
 
-        With no `rhythm_model`, rhythm is compared if the board holds the shipped one.
+        With no `rhythm_model`, rhythm is compared if the board holds the shipped one. With no
+        `events`, they are compared if it holds the default settings.
         """
         self.link = link
         self.target = target
         self.model = model
         self.rhythm_model = rhythm_model
+        self.events = events
         self._model_option = model_option or model.name
         self.identity = self.greet()
         if self.identity.rhythm_hash and not rhythm_model:
             shipped = load_model("rhythm", task="rhythm")
             self.rhythm_model = shipped if shipped.hash == self.identity.rhythm_hash else None
+        if self.identity.events_hash and not events:
+            usual = EventSettings()
+            self.events = usual if usual.hash == self.identity.events_hash else None
 
     def greet(self) -> Identity:
         """Ask the board who it is, and refuse it if it holds another pipeline or model."""
@@ -69,6 +76,9 @@ class Device:
                 f"the board's rhythm model is {identity.rhythm_hash or 'missing'}, and should be "
                 f"{self.rhythm_model.hash}. {self._remedy(identity)}"
             )
+        if self.events and identity.events_hash != self.events.hash:
+            held = "other events, or other limits for them" if identity.events_hash else "no events"
+            raise BeatforestError(f"the board's firmware has {held}. {self._remedy(identity)}")
         return identity
 
     def compare(
@@ -77,26 +87,33 @@ class Device:
         """Play a signal into the board and into the host model, and compare all results."""
         started_at = time.monotonic()
         runs = joined(runs)
-        host = play(Stream(self.model, self.rhythm_model), runs, bool(self.rhythm_model))
+        host = self._play(Stream(self.model, self.rhythm_model, self.events), runs)
         with self._explaining_silence():
             device, resends, restarts = self._play_despite_resets(name, runs, advance)
         beats = compare_beats(name, runs, self.model, host.beats, device.beats)
         rhythms = Tally(0)
         if self.rhythm_model:
             rhythms = compare_rhythms(name, runs, self.rhythm_model, host.rhythms, device.rhythms)
+        events = compare_events(name, runs, self.model, host.events, device.events)
         return RecordResult(
             name=name,
             duration_s=time.monotonic() - started_at,
             device_beats=tuple(device.beats),
             beats=beats.compared,
-            mismatches=beats.mismatches + rhythms.mismatches,
-            first_mismatch=beats.first_mismatch or rhythms.first_mismatch,  # beats cause rhythm
+            mismatches=beats.mismatches + rhythms.mismatches + events.mismatches,
+            # Beats come first, as they cause the others.
+            first_mismatch=beats.first_mismatch or rhythms.first_mismatch or events.first_mismatch,
             rhythms=rhythms.compared,
             resends=resends,
             restarts=restarts,
             judged_rhythms=sum(any(rhythm.votes) for _, rhythm in host.rhythms),
             board_has_rhythm=bool(self.identity.rhythm_hash),
+            event_checks=events.compared,
+            board_has_events=bool(self.identity.events_hash),
         )
+
+    def _play(self, pipeline: Stream | Transfer, runs: Sequence[Run]) -> Reported:
+        return play(pipeline, runs, bool(self.rhythm_model), bool(self.events))
 
     def _play_despite_resets(
         self, name: str, runs: Sequence[Run], advance: Advance
@@ -106,7 +123,7 @@ class Device:
         for restarts in range(_MAX_RESTARTS + 1):
             transfer = Transfer(self.link, self.identity, lambda taken: advance(taken / steps))
             try:
-                return play(transfer, runs, bool(self.rhythm_model)), transfer.setbacks, restarts
+                return self._play(transfer, runs), transfer.setbacks, restarts
             except BoardResetError:
                 self.identity = self.greet()  # it may have been flashed, not only reset
         raise LinkError(
@@ -132,6 +149,10 @@ class Device:
         if self.rhythm_model:
             is_shipped = self.rhythm_model.name == "rhythm"
             models += " --with-rhythm" if is_shipped else " --rhythm-model FILE"
+        if self.events:
+            is_shipped = self.events.model.name == "events"
+            models += " --with-events" if is_shipped else " --events-model FILE"
+            models += "".join(f" --event-limit {text}" for text in self.events.changed_limits())
         if self.target.kind == "serial" and identity.board in BOARDS:
             return (
                 f"Run: beatforest flash --board {identity.board} {models} "
@@ -145,7 +166,11 @@ class Device:
 
 @contextmanager
 def connect(
-    target: Target, model: Model, model_option: str = "", rhythm_model: Model | None = None
+    target: Target,
+    model: Model,
+    model_option: str = "",
+    rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> Iterator[Device]:
     with open_link(target.url, target.baud) as link:
-        yield Device(link, target, model, model_option, rhythm_model)
+        yield Device(link, target, model, model_option, rhythm_model, events)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...host.data.datasets import SYNTHETIC, RecordSource, find_records, load_record
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.progress import Progress, silent
 from ...host.signal.device_signal import device_runs
@@ -29,6 +30,7 @@ def compare_on_board(
     *,
     model: ModelSource = "default",
     rhythm_model: ModelSource | None = None,
+    events: EventSettings | None = None,
     port: str | None = None,
     emulator: bool = False,
     backend: str = "packed",
@@ -50,6 +52,8 @@ def compare_on_board(
         model: The model for beats that the board must hold: a Model, a file or a shipped name.
         rhythm_model: The same for rhythm; "rhythm" is the shipped one. Without it, the rhythm is
             compared only if the board holds the shipped one.
+        events: The settings of its events. Without them, events are compared only if the board
+            holds the default ones.
         port: A serial port or a pyserial URL. Nothing else is ever used in its place.
         emulator: Use the emulator, even if a board is plugged in.
         backend: The forest's code in the emulated firmware: "packed", "emlearn" or "m2cgen".
@@ -74,6 +78,7 @@ def compare_on_board(
         board,
         model=model,
         rhythm_model=rhythm_model,
+        events=events,
         port=port,
         emulator=emulator,
         backend=backend,
@@ -98,6 +103,7 @@ def open_board(
     *,
     model: ModelSource = "default",
     rhythm_model: ModelSource | None = None,
+    events: EventSettings | None = None,
     port: str | None = None,
     emulator: bool = False,
     backend: str = "packed",
@@ -124,8 +130,9 @@ def open_board(
             progress=progress,
             baud=baud,
             rhythm_model=for_rhythm,
+            events=events,
         ) as target,
-        connect(target, for_beats, model_option, for_rhythm) as device,
+        connect(target, for_beats, model_option, for_rhythm, events) as device,
     ):
         yield device
 

@@ -20,6 +20,10 @@ _UNKNOWN_RHYTHM_MODEL = (
     "no rhythm was compared in {}, as the board's rhythm model is not the shipped one. Name it "
     "with --rhythm-model."
 )
+_UNKNOWN_EVENTS = (
+    "no events were compared in {}, as the board's are not the default ones. Give the "
+    "--event-limit and --events-model that it was built with."
+)
 _NAMED_RECORDS = 5
 
 
@@ -39,7 +43,7 @@ class Field:
 @dataclass(frozen=True)
 class Mismatch:
     record: str
-    kind: str  # "beat" or "rhythm"
+    kind: str  # "beat", "rhythm" or "events"
     index: int  # among the record's results of that kind, from 0
     sample: int
     fields: tuple[Field, ...]
@@ -80,20 +84,24 @@ class RecordResult:
     duration_s: float  # how long the comparison took
     device_beats: tuple[Beat, ...]
     beats: int  # reported by either side
-    mismatches: int  # of beats and of rhythm
+    mismatches: int  # of beats, rhythm and events
     first_mismatch: Mismatch | None
     rhythms: int = 0  # assessments compared
     resends: int = 0  # times that the host had to go back
     restarts: int = 0  # times that the board was reset and the record sent again
     judged_rhythms: int = 0  # assessments with enough beats for the forest to be asked
     board_has_rhythm: bool = False
+    event_checks: int = 0  # each covers every sample since the one before
+    board_has_events: bool = False
 
     @property
     def omissions(self) -> dict[str, str]:
-        """Why nothing was compared, by "beat" or "rhythm", with {} for the record's name."""
+        """Why nothing was compared, by "beat", "rhythm" or "event", with {} for the record."""
         omissions = {} if self.beats else {"beat": _NO_BEAT}
         if self.board_has_rhythm and not self.judged_rhythms:
             omissions["rhythm"] = _NO_JUDGED_RHYTHM if self.rhythms else _UNKNOWN_RHYTHM_MODEL
+        if self.board_has_events and not self.event_checks:
+            omissions["event"] = _UNKNOWN_EVENTS
         return omissions
 
     @property
@@ -105,6 +113,7 @@ class RecordResult:
             "name": self.name,
             "beats": self.beats,
             "rhythms": self.rhythms,
+            "event_checks": self.event_checks,
             "mismatches": self.mismatches,
             "resends": self.resends,
             "restarts": self.restarts,
@@ -132,6 +141,10 @@ class HilRun:
         return sum(record.rhythms for record in self.records)
 
     @property
+    def event_checks(self) -> int:
+        return sum(record.event_checks for record in self.records)
+
+    @property
     def mismatches(self) -> int:
         return sum(record.mismatches for record in self.records)
 
@@ -150,8 +163,9 @@ class HilRun:
 
     @property
     def not_compared(self) -> list[str]:
-        """Of "beat" and "rhythm", those that the board reports and no record put to the test."""
-        kinds = ("beat", "rhythm") if self.identity.rhythm_hash else ("beat",)
+        """Of "beat", "rhythm" and "event", those that the board reports and no record tested."""
+        held = {"rhythm": self.identity.rhythm_hash, "event": self.identity.events_hash}
+        kinds = ["beat", *filter(held.get, held)]
         return [kind for kind in kinds if all(kind in r.omissions for r in self.records)]
 
     @property
@@ -173,6 +187,7 @@ class HilRun:
             "records": len(self.records),
             "beats": self.beats,
             "rhythms": self.rhythms,
+            "event_checks": self.event_checks,
             "mismatches": self.mismatches,
             "passed": self.passed,
             "not_compared": self.not_compared,

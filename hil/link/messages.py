@@ -8,6 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from ...host.errors import BeatforestError
+from ...host.pipeline.events import Event
 from ...host.pipeline.integers import Ints, Samples
 from ...host.pipeline.rhythm import Rhythm
 from ...host.pipeline.signal_check import SignalStatus
@@ -19,12 +20,15 @@ REQUEST_HEADER = struct.Struct("<BBHB")
 
 # Options, in a last byte that the firmware of the first release ignores.
 HELLO_WITH_REVISION = 0x01
+HELLO_WITH_EVENTS = 0x02
 START_WITH_NO_ECG = 0x01
+START_WITH_EVENTS = 0x02
 
 _FIRST_REVISION = 1  # which does not state its number
 _WHOLE_SAMPLE = 0x80
 _IDENTITY = struct.Struct("<BBHH")
 _STATUS = struct.Struct("<BBHBBH")
+_EVENTS = struct.Struct("<BHH")
 _BEAT = struct.Struct("<BIBBH4H")
 _RHYTHM = struct.Struct("<IBB4H")
 _TRACE = struct.Struct("<IhBH")
@@ -64,6 +68,14 @@ class Identity:
     receive_bytes: int  # how many can wait unread without loss
     stack_peak_bytes: int  # since reset; 0 if it is not measured
     pipeline_revision: int = _FIRST_REVISION
+    events_hash: str = ""  # empty if the firmware has no events
+
+
+@dataclass(frozen=True)
+class EventsReport:
+    events: Event
+    evidence: int  # the recent share of the votes for VT or VF, in 256ths
+    digest: int  # of every change since the start
 
 
 @dataclass(frozen=True)
@@ -74,6 +86,7 @@ class Status:
     results_made: int  # modulo 256
     signal: SignalStatus
     heart_rate_bpm: int
+    events: EventsReport | None = None
 
 
 @dataclass(frozen=True)
@@ -96,17 +109,24 @@ class Trace:
     value: int
     signal: SignalStatus
     heart_rate_bpm: int
+    events: Event | None = None
 
 
 Reply = Identity | Status | Result | Assessment | Trace
 
 
 def encode_hello() -> bytes:
-    return bytes([Request.HELLO, HELLO_WITH_REVISION])
+    return bytes([Request.HELLO, HELLO_WITH_REVISION | HELLO_WITH_EVENTS])
 
 
 def encode_start(ticket: int, mode: Mode) -> bytes:
-    return encode_request(Request.START, ticket, body=bytes([mode, START_WITH_NO_ECG]))
+    options = START_WITH_NO_ECG | START_WITH_EVENTS
+    return encode_request(Request.START, ticket, body=bytes([mode, options]))
+
+
+def fold_change(digest: int, clock: int, events: int) -> int:
+    """The digest after one more change of the events, when `clock` samples have gone by."""
+    return ((digest * 31 + clock) * 67 + events) % 2**16
 
 
 def encode_request(
@@ -171,12 +191,17 @@ def _identity(body: bytes) -> Identity:
     board, model_name, model_hash, rhythm_hash = map(_printable, texts)
     sizes = payload_bytes, receive_bytes, stack_peak_bytes
     revision = rest[0] if rest else _FIRST_REVISION
-    return Identity(board, model_name, model_hash, rhythm_hash, *sizes, revision)
+    events_hash = _printable(rest[1:].partition(b"\0")[0])
+    return Identity(board, model_name, model_hash, rhythm_hash, *sizes, revision, events_hash)
 
 
 def _status(body: bytes) -> Status:
-    ticket, mode, position, results_made, signal, heart_rate_bpm = _STATUS.unpack(body)
-    return Status(ticket, Mode(mode), position, results_made, SignalStatus(signal), heart_rate_bpm)
+    ticket, mode, position, results_made, signal, bpm = _STATUS.unpack_from(body)
+    report = None
+    if rest := body[_STATUS.size :]:
+        events, evidence, digest = _EVENTS.unpack(rest)
+        report = EventsReport(Event(events), evidence, digest)
+    return Status(ticket, Mode(mode), position, results_made, SignalStatus(signal), bpm, report)
 
 
 def _beat(body: bytes) -> Result:
@@ -199,8 +224,9 @@ def _features(body: bytes) -> tuple[int, ...]:
 
 
 def _trace(body: bytes) -> Trace:
-    sample, value, signal, heart_rate_bpm = _TRACE.unpack(body)
-    return Trace(sample, value, SignalStatus(signal), heart_rate_bpm)
+    sample, value, signal, heart_rate_bpm = _TRACE.unpack_from(body)
+    events = Event(*struct.unpack("B", body[_TRACE.size :])) if len(body) > _TRACE.size else None
+    return Trace(sample, value, SignalStatus(signal), heart_rate_bpm, events)
 
 
 _DECODERS: dict[int, Callable[[bytes], Reply]] = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.progress import Progress, silent
 from ..boards import BAUD, BOARDS, Board
@@ -34,6 +35,7 @@ def open_target(
     progress: Progress = silent,
     baud: int = BAUD,
     rhythm_model: Model | None = None,
+    events: EventSettings | None = None,
 ) -> Iterator[Target]:
     """An emulator runs `image`, or else firmware built for `model`. No board is ever flashed."""
     if port is not None and emulator:
@@ -59,7 +61,10 @@ def open_target(
         )
     check_has_emulator(board)
     image = (
-        image or build_firmware(board, model, backend, progress, rhythm_model=rhythm_model).image
+        image
+        or build_firmware(
+            board, model, backend, progress, rhythm_model=rhythm_model, events=events
+        ).image
     )
     with run_emulator(board, image) as running:
         yield Target(running.url, running.target, is_fallback=looks_for_board)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ...host.errors import BeatforestError
+from ...host.pipeline.events import Event
 from ...host.pipeline.rhythm import STEP_SAMPLES, Rhythm
 from ...host.pipeline.sampling import SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ
 from ...host.pipeline.signal_check import SignalStatus
@@ -29,6 +30,7 @@ class Update:
     heart_rate_bpm: int
     rhythm: Rhythm | None = None
     lost_beats: int = 0
+    events: Event | None = None  # None if the firmware has none
 
 
 Updates = Generator[Update, None, None]
@@ -63,7 +65,9 @@ def replay(link: Link, identity: Identity, runs: Sequence[Run], speed: float) ->
         rhythm_is_due = identity.rhythm_hash and elapsed_samples % STEP_SAMPLES < len(samples)
         rhythm = transfer.rhythm() if rhythm_is_due else None
         time.sleep(max(0, started_at + elapsed_samples / SAMPLE_RATE_HZ / speed - time.monotonic()))
-        yield Update(samples, beats, transfer.status.signal, transfer.status.heart_rate_bpm, rhythm)
+        status = transfer.status
+        events = status.events.events if status.events else None
+        yield Update(samples, beats, status.signal, status.heart_rate_bpm, rhythm, events=events)
     signal, heart_rate_bpm = transfer.status.signal, transfer.status.heart_rate_bpm
     yield Update([], transfer.flush(), signal, heart_rate_bpm)
 
@@ -86,7 +90,9 @@ def _listen(link: Link) -> Iterator[Update]:
             next_sample = reply.sample + 1
             value = None if reply.signal == SignalStatus.LEAD_OFF else reply.value
             samples = [*[None] * skipped, value]
-            yield Update(samples, beats, reply.signal, reply.heart_rate_bpm, rhythm, lost_beats)
+            yield Update(
+                samples, beats, reply.signal, reply.heart_rate_bpm, rhythm, lost_beats, reply.events
+            )
             beats, rhythm, lost_beats = [], None, 0
     raise LinkError(
         f"the board on {link.line.url} has stopped sending. Check its power and start again."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...host.data.datasets import RecordSource
 from ...host.errors import BeatforestError
+from ...host.event_settings import EventSettings
 from ...host.progress import Progress, silent
 from ..boards import BAUD, Board, get_board
 from ..checking.harness import load_runs
@@ -30,13 +31,14 @@ def open_live(
     port: str | None = None,
     baud: int = BAUD,
     needs_rhythm: bool = False,
+    events: EventSettings | None = None,
     progress: Progress = silent,
 ) -> Iterator[Feed]:
     """The front end of the board on `port`, or else of the one board that is plugged in."""
     chosen = get_board(board) if board else None
     target = Target(port or find_live_port(chosen), baud=baud)
     with (
-        _greeted(target, needs_rhythm, progress) as (link, identity),
+        _greeted(target, needs_rhythm, events, progress) as (link, identity),
         closing(sample_live(link, identity)) as updates,
     ):
         yield Feed(identity, target, updates)
@@ -49,6 +51,7 @@ def open_replay(
     *,
     model: ModelSource = "default",
     rhythm_model: ModelSource | None = None,
+    events: EventSettings | None = None,
     port: str | None = None,
     baud: int = BAUD,
     speed: float = 1.0,
@@ -69,8 +72,9 @@ def open_replay(
             progress=progress,
             baud=baud,
             rhythm_model=for_rhythm,
+            events=events,
         ) as target,
-        _greeted(target, for_rhythm is not None, progress) as (link, identity),
+        _greeted(target, for_rhythm is not None, events, progress) as (link, identity),
         closing(replay(link, identity, runs, speed)) as updates,
     ):
         yield Feed(identity, target, updates)
@@ -78,7 +82,7 @@ def open_replay(
 
 @contextmanager
 def _greeted(
-    target: Target, needs_rhythm: bool, progress: Progress
+    target: Target, needs_rhythm: bool, events: EventSettings | None, progress: Progress
 ) -> Iterator[tuple[Link, Identity]]:
     progress("Waiting for the board", 0, 0)
     with open_link(target.url, target.baud) as link:
@@ -87,5 +91,12 @@ def _greeted(
             raise BeatforestError(
                 "the board's firmware has no rhythm model. Load one with: beatforest flash "
                 f"--board {identity.board} --with-rhythm"
+            )
+        if events and identity.events_hash != events.hash:
+            held = "other events, or other limits for them" if identity.events_hash else "no events"
+            limits = "".join(f" --event-limit {text}" for text in events.changed_limits())
+            raise BeatforestError(
+                f"the board's firmware has {held}. Load them with: beatforest flash "
+                f"--board {identity.board} --with-events{limits}"
             )
         yield link, identity

@@ -6,13 +6,14 @@ import json
 import pytest
 
 from beatforest.codegen.export import export_library
-from beatforest.hil.bench.budgets import BUDGETS, over_budget
+from beatforest.hil.bench.budgets import BUDGETS, EVENTS_BUDGET, over_budget
 from beatforest.hil.bench.cost import measure_cost, measure_library
 from beatforest.hil.bench.signals import first_minutes
 from beatforest.hil.boards import BOARDS
 from beatforest.hil.building.build import missing_build_tools
 from beatforest.hil.emulators import missing_emulator_tools
 from beatforest.host.errors import BeatforestError
+from beatforest.host.event_settings import EventSettings
 from beatforest.host.model import load_model
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.simulator import simulate
@@ -143,3 +144,13 @@ def test_m2cgen_on_the_uno_is_refused_before_compiling(run_cli, tmp_path):
     assert result.returncode == 2
     assert "m2cgen cannot serve uno" in result.stderr
     assert not (tmp_path / "firmware").exists()
+
+
+def test_events_add_no_more_than_their_budget(data_dir):
+    signals = list(first_minutes(data_dir=data_dir).values())
+    without, with_events = (
+        measure_cost(installed("microbit"), load_model(), "packed", signals, events=events)
+        for events in (None, EventSettings())
+    )
+    for field, limit in EVENTS_BUDGET.items():
+        assert 0 < getattr(with_events, field) - getattr(without, field) <= limit
