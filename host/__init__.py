@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .pipeline.signal_check import SignalStatus
     from .readers import read_recording
     from .recording import Recording
+    from .results.variability import measure_variability
     from .stream import Beat, Stream
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "classify",
     "find_rhythm",
     "load_model",
+    "measure_variability",
     "read_recording",
     "save_model",
 ]
@@ -46,6 +48,7 @@ _MODULES = {
     "classify": "classification",
     "find_rhythm": "episodes",
     "load_model": "model",
+    "measure_variability": "results.variability",
     "read_recording": "readers",
     "save_model": "model",
 }

@@ -7,6 +7,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
+from .pipeline.events.kinds import EVENT_NAMES, Event
 from .pipeline.integers import Ints
 from .recording import Floats
 
@@ -20,6 +21,26 @@ class ClassifiedBeat:
     rr_s: float | None  # since the beat before; None after the start or a gap
 
 
+@dataclass(frozen=True)
+class EventSpan:
+    kind: Event
+    start_s: float  # of the beats, the silence or the waves that led to it
+    end_s: float
+    raised_s: float  # when its bit was set
+
+    @property
+    def name(self) -> str:
+        return EVENT_NAMES[self.kind]
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    def as_dict(self) -> dict[str, object]:
+        times = {key: round(getattr(self, key), 3) for key in ("start_s", "end_s", "raised_s")}
+        return {"kind": str(self.kind.name).lower(), **times}
+
+
 @dataclass(frozen=True, eq=False)
 class Beats(Sequence[ClassifiedBeat]):
     times_s: Floats
@@ -28,6 +49,7 @@ class Beats(Sequence[ClassifiedBeat]):
     samples: Ints
     rr_s: Floats  # NaN where it is unknown
     warnings: tuple[str, ...] = ()  # why the beats may be wrong, or why there are none
+    events: tuple[EventSpan, ...] | None = None  # None if they were not asked for, or in a slice
 
     def __len__(self) -> int:
         return len(self.samples)

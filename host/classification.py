@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .beats import Beats
+from .event_settings import EventSettings
 from .model import Model, load_model
 from .pipeline.integers import Ints, Samples
 from .pipeline.sampling import SAMPLE_RATE_HZ
 from .pipeline.warm_up import warm_up_runs
 from .progress import Progress, silent
 from .recording import Floats, Recording
+from .results.events import event_spans
 from .signal.device_signal import device_rate_hz, device_runs, qrs_counts
 from .signal.pacing import unpaced
 from .signal.racing import racing_peaks
@@ -33,15 +35,18 @@ def classify(
     model: Model | None = None,
     *,
     as_device: bool = False,
+    events: EventSettings | None = None,
     progress: Progress = silent,
 ) -> Beats:
     """Find and label the beats, with the default model unless one is given.
 
     The pipeline first learns the patient on the start of the recording, so that a short strip is
-    labelled from its first beat. With `as_device` it starts cold, as a board does.
+    labelled from its first beat. With `as_device` it starts cold, as a board does. With
+    `events`, the result's `events` lists the pauses, slow and fast hearts, bigeminy, VT and VF.
     """
-    stream = Stream(load_model() if model is None else model)
+    stream = Stream(load_model() if model is None else model, events=events)
     origin = 0 if as_device else _warm_up(stream, recording)
+    changes = stream.record_events() if events else []
     found = [np.zeros((0, 4), np.int64)]
     cleaned, waveform = unpaced(recording)
     races: list[Ints] = []
@@ -56,6 +61,9 @@ def classify(
     if not as_device:
         labels = _believed_labels(labelled, waveform, races, np.concatenate(swings))
         labelled = replace(labelled, labels=labels)
+    if events:
+        timed = [((at - origin) / device_rate_hz(recording), bits) for at, bits in changes]
+        labelled = replace(labelled, events=event_spans(timed, labelled, recording, events.limits))
     warnings = [*_race_warning(races, recording), *_doubts(labelled, recording, waveform, races)]
     if cleaned is not recording:
         warnings.append(

@@ -45,13 +45,16 @@ def run(
         bool,
         Option("--as-device", help="Start cold, as a board does, without learning on the start."),
     ] = False,
+    events_model_name: options.EventsModelName = None,
+    event_limits: options.EventLimitTexts = None,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Label each heartbeat in ECG recordings as N, S, V or Q.
 
-    Prints what was concluded about each file, and a summary of its beats. A file that cannot be
-    read is reported, and the others are still written; the exit status is then 2.
+    Prints what was concluded about each file, and a summary of its beats, events and heart-rate
+    variability. A file that cannot be read is reported, and the others are still written; the exit
+    status is then 2.
     """
     from ...host.classification import classify
     from ...host.data.annotations import find_annotations
@@ -60,8 +63,9 @@ def run(
     from ...host.readers import files_of, read_recording, record_name
     from ...host.results.beat_files import BeatResults, outcome_of
     from ...host.results.files import Failure
+    from ...host.results.variability import measure_variability
     from ..rhythm_beside import finding_rhythm
-    from ..views.classification import print_summary
+    from ..views.classification import print_events, print_summary, print_variability
 
     several = len(files) > 1
     names = distinct_names([record_name(file) for file in files])
@@ -69,9 +73,11 @@ def run(
     targets = [path for out in outputs for path in dict.fromkeys(map(out.path_for, names))]
     targets += [report_path(report, name, several) for name in names] if report else []
     inputs = [Path(model_name), *(path for file in files for path in files_of(file))]
+    inputs += [Path(events_model_name)] if events_model_name else []
     references = [find_annotations(file) for file in files if file.name]
     _check_targets(targets, [*inputs, *filter(None, references)])
     model = load_model(model_name)
+    events = options.event_settings(True, events_model_name, event_limits)
 
     outcomes: list[Outcome] = []
     failures: list[Failure] = []
@@ -83,8 +89,13 @@ def run(
                 recording = read_recording(file, fs=fs, lead=lead)
                 shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
                 with finding_rhythm(recording, fs, lead) as rhythm:
-                    beats = classify(recording, model, as_device=as_device, progress=shown)
+                    beats = classify(
+                        recording, model, as_device=as_device, events=events, progress=shown
+                    )
                     outcome = replace(outcome_of(recording, beats), name=name, rhythm=rhythm())
+            episodes = outcome.rhythm.episodes if outcome.rhythm else ()
+            variability = measure_variability(recording, beats, episodes)
+            outcome = replace(outcome, variability=variability)
             outcomes.append(outcome)
             for folder in (out for out in outputs if out.is_folder):
                 BeatResults([outcome]).write(folder.path_for(name), folder.format)
@@ -98,6 +109,8 @@ def run(
             warn(f"{file}: {warning}")
         if not as_json:
             print_summary(recording, outcome.summary, outcome.rhythm)
+            print_variability(variability)
+            print_events(beats.events or ())
 
     results = BeatResults(outcomes, failures)
     for out in outputs:
@@ -122,4 +135,5 @@ def _write_report(path: Path, recording: "Recording", outcome: "Outcome") -> Non
     from ...host.storage import write_whole
     from ..reports.recording import recording_page
 
-    write_whole(path, recording_page(recording, outcome.beats, outcome.summary, outcome.rhythm))
+    parts = outcome.beats, outcome.summary, outcome.rhythm, outcome.variability
+    write_whole(path, recording_page(recording, *parts))

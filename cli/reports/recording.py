@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...host.beats import Beats
+from ...host.beats import Beats, EventSpan
 from ...host.episodes import Episode, RecordingRhythm
+from ...host.pipeline.events import EVENT_NAMES
 from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...host.recording import Floats, Recording
 from ...host.results.summary import Summary, ectopic_groups
+from ...host.results.variability import Variability
 from .excerpts import read_excerpt
+from .poincare import draw_poincare
 from .rendering import render
 from .shapes import spread_out, typical_shapes
 from .strips import STRIP_S, Mark, Strip, draw_strip, fitting_square_size
@@ -20,6 +23,8 @@ WHOLE_TRACE_S = 31 * 60  # an MIT-BIH record is a little over 30 minutes
 SAMPLED_STRIPS = 96
 EVENTS_PER_KIND = 2
 LISTED_EPISODES = 5
+LISTED_PERIODS = 300  # a day, and a little more
+EVENT_LEAD_IN_S = 2
 
 
 @dataclass(frozen=True)
@@ -32,8 +37,22 @@ class Event:
     strip: Strip
 
 
+@dataclass(frozen=True)
+class EventKind:
+    """All the pauses of a recording, or all of another kind of event."""
+
+    count: int
+    lasting_s: float
+    longest: list[EventSpan]
+    strip: Strip
+
+
 def recording_page(
-    recording: Recording, beats: Beats, summary: Summary, rhythm: RecordingRhythm | None = None
+    recording: Recording,
+    beats: Beats,
+    summary: Summary,
+    rhythm: RecordingRhythm | None = None,
+    variability: Variability | None = None,
 ) -> str:
     """Of the file it shows the name, lead, unit and rate, and nothing else from its header."""
     starts_s = STRIP_S * np.arange(math.ceil(recording.duration_s / STRIP_S), dtype=float)
@@ -42,6 +61,8 @@ def recording_page(
         starts_s = spread_out(starts_s, SAMPLED_STRIPS)
     signals = [_signal(recording, start_s) for start_s in starts_s]
     square_size = fitting_square_size(signals)
+    periods = variability.periods if variability else ()
+    has_plot = variability is not None and not variability.total.reason
     return render(
         "recording",
         recording=recording,
@@ -53,6 +74,10 @@ def recording_page(
         rhythm=rhythm,
         rhythm_names=RHYTHM_NAMES,
         longest_episodes=_longest_episodes(rhythm) if rhythm else {},
+        event_kinds=None if beats.events is None else _event_kinds(recording, beats),
+        variability=variability,
+        periods=[periods[i] for i in spread_out(np.arange(len(periods)), LISTED_PERIODS)],
+        poincare=draw_poincare(variability.pairs_ms) if variability and has_plot else None,
         is_whole=is_whole,
         square_size=square_size,
         trace=[
@@ -69,6 +94,20 @@ def _longest_episodes(rhythm: RecordingRhythm) -> dict[str, list[Episode]]:
         for label in RHYTHM_NAMES
         if rhythm.seconds[label]
     }
+
+
+def _event_kinds(recording: Recording, beats: Beats) -> list[EventKind]:
+    by_length = sorted(beats.events or (), key=lambda span: -span.duration_s)
+    kinds = []
+    for kind in EVENT_NAMES:
+        if spans := [span for span in by_length if span.kind is kind]:
+            start_s = max(
+                min(spans[0].start_s - EVENT_LEAD_IN_S, recording.duration_s - STRIP_S), 0
+            )
+            strip = draw_strip(_signal(recording, start_s), start_s, _marks(beats, start_s))
+            lasting_s = sum(span.duration_s for span in spans)
+            kinds.append(EventKind(len(spans), lasting_s, spans[:LISTED_EPISODES], strip))
+    return kinds
 
 
 def _events(recording: Recording, beats: Beats, label: str) -> list[Event]:

@@ -3,10 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from ...host.beats import EventSpan
 from ...host.episodes import RecordingRhythm
+from ...host.pipeline.events import EVENT_NAMES
 from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...host.recording import Gap, Recording
 from ...host.results.summary import Ectopy, Summary
+from ...host.results.variability import Variability
 from .console import out
 
 _LISTED_GAPS = 3
@@ -32,6 +35,48 @@ def print_summary(recording: Recording, summary: Summary, rhythm: RecordingRhyth
     out.print(str(recording.path), style="bold")
     for key, text in lines.items():
         out.print(f"  {key:<12}{text}")
+
+
+def print_variability(variability: Variability) -> None:
+    total = variability.total
+    lines = [f"not given: {total.reason}"]
+    if not total.reason:
+        lines = [
+            f"SDNN {total.sdnn_ms} ms, RMSSD {total.rmssd_ms} ms, pNN50 {total.pnn50_percent}%, "
+            f"over {total.intervals:,} intervals"
+        ]
+        if total.in_fibrillation:
+            lines.append(f"{total.in_fibrillation:,} more were left out as atrial fibrillation")
+    measured = [period.rmssd_ms for period in variability.periods if period.rmssd_ms is not None]
+    if measured and len(variability.periods) > 1:
+        periods = f"{len(measured):,} of {len(variability.periods):,} five-minute periods"
+        lines.append(f"RMSSD from {min(measured)} to {max(measured)} ms in {periods}")
+    _print_lines("Variability", lines)
+
+
+def print_events(events: Sequence[EventSpan]) -> None:
+    lines = []
+    for kind, name in EVENT_NAMES.items():
+        if spans := [span for span in events if span.kind is kind]:
+            longest = sorted(spans, key=lambda span: -span.duration_s)[:_LISTED_EPISODES]
+            listed = ", ".join(
+                f"{_clock(span.start_s)} to {_clock(span.end_s)}"
+                for span in sorted(longest, key=lambda span: span.start_s)
+            )
+            count = f"{len(spans):,} times, longest " if len(spans) > len(longest) else ""
+            lines.append(f"{name}: {count}{listed}")
+    _print_lines("Events", lines or ["none"])
+
+
+def _print_lines(key: str, lines: Sequence[str]) -> None:
+    for index, line in enumerate(lines):
+        out.print(f"  {'' if index else key:<12}{line}")
+
+
+def _clock(time_s: float) -> str:
+    minutes, tenths = divmod(round(10 * time_s), 600)
+    hours, minutes = divmod(minutes, 60)
+    return (f"{hours}:{minutes:02}" if hours else f"{minutes}") + f":{tenths / 10:04.1f}"
 
 
 def print_rhythms(rhythms: Mapping[str, RecordingRhythm], lists_each: bool) -> None:

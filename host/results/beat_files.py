@@ -16,6 +16,7 @@ from ..storage import replacing
 from .files import Failure, csv_writer, spreadsheet_text
 from .output_plan import Format
 from .summary import Summary, summarise
+from .variability import Variability
 
 COLUMNS = ("time_s", "label", "confidence", "rr_s")
 
@@ -32,11 +33,19 @@ class Outcome:
     beats: Beats
     summary: Summary
     rhythm: RecordingRhythm | None = None
+    variability: Variability | None = None
 
     def as_dict(self) -> dict[str, Any]:
         episodes = [asdict(episode) for episode in self.rhythm.episodes] if self.rhythm else []
-        summary = asdict(self.summary)
-        return {"record": self.name, **self.facts, "summary": summary, "episodes": episodes}
+        events = self.beats.events
+        return {
+            "record": self.name,
+            **self.facts,
+            "summary": asdict(self.summary),
+            "episodes": episodes,
+            "events": None if events is None else [span.as_dict() for span in events],
+            "variability": self.variability.as_dict() if self.variability else None,
+        }
 
 
 @dataclass(frozen=True)

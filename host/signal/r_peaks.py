@@ -1,0 +1,50 @@
+"""Times R peaks on the recording's own samples, and between them.
+
+The device's grid has steps of 6.7 ms, which alone would add several milliseconds to RMSSD.
+"""
+
+import numpy as np
+
+from ..recording import CHUNK_SAMPLES, Floats, Recording
+
+SEARCH_S = 0.05  # the device marks the S wave of one beat and the R wave of the next if they tie
+_MAINS_HZ = (50, 60)  # a mean over one period of each leaves no hum to move a peak
+
+
+def refined_times_s(recording: Recording, times_s: Floats) -> Floats:
+    """Each of these beats' peak, for beats of one shape in time order. Beside a gap it is NaN."""
+    rate_hz = recording.rate_hz
+    widths = [max(round(rate_hz / hertz), 1) for hertz in _MAINS_HZ]
+    reach = max(round(SEARCH_S * rate_hz), 2)
+    length = 2 * reach + 1 + sum(width - 1 for width in widths)
+    lag = sum(width - 1 for width in widths) / 2
+    firsts = np.rint(times_s * rate_hz - reach - lag).astype(np.int64)
+    whole = np.flatnonzero((firsts >= 0) & (firsts + length <= recording.sample_count))
+
+    # Both ways up are kept until the end, so that one choice serves the whole recording.
+    peaks, heights = np.full((2, 2, len(times_s)), np.nan)
+    for chunk in np.split(whole, np.flatnonzero(np.diff(firsts[whole] // CHUNK_SAMPLES)) + 1):
+        if not len(chunk):
+            continue
+        start = int(firsts[chunk[0]])
+        signal = recording.read(start, int(firsts[chunk[-1]]) + length)
+        windows = signal[firsts[chunk, None] - start + np.arange(length)]
+        for width in widths:
+            sums = np.cumsum(np.pad(windows, ((0, 0), (1, 0))), axis=1)
+            windows = sums[:, width:] - sums[:, :-width]
+        for way, turned in enumerate((windows, -windows)):
+            places, heights[way, chunk] = _summits(turned)
+            peaks[way, chunk] = firsts[chunk] + lag + places
+    is_known = ~np.isnan(heights[0])
+    way = int(np.median(heights[:, is_known], axis=1).argmax()) if is_known.any() else 0
+    refined: Floats = np.where(is_known, peaks[way] / rate_hz, np.nan)
+    return refined
+
+
+def _summits(windows: Floats) -> tuple[Floats, Floats]:
+    """Each row's highest point by a parabola through three, and how far it is above both ends."""
+    rows, top = np.arange(len(windows)), 1 + windows[:, 1:-1].argmax(axis=1)
+    before, at, after = (windows[rows, top + step] for step in (-1, 0, 1))
+    bend = 2 * at - before - after
+    shift = np.divide(after - before, 2 * bend, out=np.zeros(len(rows)), where=bend > 0)
+    return top + shift.clip(-0.5, 0.5), at - np.maximum(windows[:, 0], windows[:, -1])
