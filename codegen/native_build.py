@@ -2,15 +2,15 @@
 
 import hashlib
 import os
+import platform
 import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-
-from filelock import FileLock
 
 from ..host.errors import BeatforestError
 
@@ -28,14 +28,38 @@ def build_program(
     libraries: Sequence[str] = (),
 ) -> Path:
     """The program made of these files, by name, with the compiler that CC names, else `cc`."""
+    return _build(sources, flags, builds_dir, libraries, ".exe" if os.name == "nt" else "")
+
+
+def build_shared_library(
+    sources: Mapping[str, str], flags: Sequence[str], builds_dir: Path
+) -> Path:
+    """Like `build_program`, for ctypes. The file's stem is a digest of all that went into it."""
+    if os.name == "nt":
+        return _build(sources, [*flags, "-shared"], builds_dir, (), ".dll")
+    flags = [*flags, "-shared", "-fPIC", "-fvisibility=hidden"]
+    return _build(sources, flags, builds_dir, (), ".so")
+
+
+def _build(
+    sources: Mapping[str, str],
+    flags: Sequence[str],
+    builds_dir: Path,
+    libraries: Sequence[str],
+    suffix: str,
+) -> Path:
     command = [*_compiler(), *flags, *sorted(name for name in sources if name.endswith(".c"))]
     command += libraries
-    digest = hashlib.sha256(repr((command, sorted(sources.items()))).encode()).hexdigest()
-    program = builds_dir / f"{digest[:24]}{'.exe' if os.name == 'nt' else ''}"
-    builds_dir.mkdir(parents=True, exist_ok=True)
-    with FileLock(program.with_suffix(".lock")):
-        if not program.exists():
-            _compile(command, sources, program)
+    machine = sys.platform, platform.machine()  # unlike computers may share a home folder
+    digest = hashlib.sha256(repr((machine, command, sorted(sources.items()))).encode()).hexdigest()
+    program = builds_dir / f"{digest[:24]}{suffix}"
+    if not program.exists():
+        from filelock import FileLock  # slow to import, and seldom needed
+
+        builds_dir.mkdir(parents=True, exist_ok=True)
+        with FileLock(program.with_suffix(".lock")):
+            if not program.exists():
+                _compile(command, sources, program)
     return program
 
 

@@ -7,6 +7,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from .engine import TWIN, Engine
 from .errors import BeatforestError
 from .model import Model, load_model
 from .pipeline.integers import Ints
@@ -51,23 +52,25 @@ class MeasuredRecording:
     windows: tuple[Window, ...]
 
 
-def find_rhythm(recording: Recording, model: Model | None = None) -> RecordingRhythm:
+def find_rhythm(
+    recording: Recording, model: Model | None = None, *, engine: Engine = TWIN
+) -> RecordingRhythm:
     """Judge a recording of 9 seconds or more, with the shipped model unless one is given."""
     model = load_model("rhythm", task="rhythm") if model is None else model
-    return judge_recordings(model, [measure_recording(recording)])[0]
+    return judge_recordings(model, [measure_recording(recording, engine)])[0]
 
 
 def is_long_enough(recording: Recording) -> bool:
     return round(recording.duration_s, 1) >= MIN_DURATION_S
 
 
-def measure_recording(recording: Recording) -> MeasuredRecording:
+def measure_recording(recording: Recording, engine: Engine = TWIN) -> MeasuredRecording:
     if not is_long_enough(recording):
         raise BeatforestError(
             f"{recording.path} lasts {recording.duration_s:.1f} s, and a rhythm takes "
             f"{MIN_DURATION_S}. Record for longer, or check --fs."
         )
-    windows = tuple(measure_windows(device_runs(recording)))
+    windows = tuple(measure_windows(device_runs(recording), engine.follower()))
     return MeasuredRecording(round(recording.duration_s, 3), windows)
 
 

@@ -27,6 +27,9 @@ static bool release(bf_state *state, uint16_t next_rr_samples, bf_beat *beat)
     bf_model_vote(beat->features, beat->votes);
     uint8_t quality = latest->is_unconfirmed ? BF_QUALITY_UNREADABLE : latest->quality;
     beat->label = bf_verdict_decide(beat->votes, quality, &beat->confidence);
+#ifdef BF_KEEPS_QUALITY
+    state->reported_quality = quality;
+#endif
 #ifdef BF_USES_GATE
     if ((beat->label == 'S' || beat->label == 'V') && quality != BF_QUALITY_FLUTTER) {
         uint16_t gate_votes[BF_CLASS_COUNT];

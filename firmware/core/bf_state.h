@@ -73,6 +73,9 @@ typedef struct {
 #ifdef BF_USES_RHYTHM
     bf_rhythm_log rhythm;
 #endif
+#ifdef BF_KEEPS_QUALITY
+    uint8_t reported_quality; /* of the last beat that was reported, for training */
+#endif
 } bf_state;
 
 #endif

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from ...codegen.compiled.engine import FASTEST
 from ...host.errors import BeatforestError
 from ...host.model import Model
-from ...host.pipeline.integers import INT16_MAX, INT16_MIN
+from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Ints
 from ...host.progress import Progress
 from ...host.readers import read_recording
 from ...host.recording import Recording
 from ...host.signal.device_signal import device_rate_hz, device_runs
-from ...host.stream import Beat, Stream
 from ..data_options import DataOptions
 from ..examples.variants import altered
 from ..parallel import parallel_map
@@ -53,9 +53,9 @@ def count_labels(
 
 def _count(model: Model, gain: float, record: RhythmRecord) -> list[RhythmPart]:
     recording = read_recording(record.header, lead=1)
-    beats = list(_cold_beats(model, gain, recording))
-    times_s = np.array([beat.sample for beat in beats]) / device_rate_hz(recording)
-    labels = np.array([LABELS.index(beat.label) for beat in beats], np.int64)
+    samples, codes, _, _ = np.concatenate(list(_cold_beats(model, gain, recording))).T
+    times_s = samples / device_rate_hz(recording)
+    labels = np.array([LABELS.index(chr(code)) for code in codes.tolist()], np.int64)
     starts_s, rhythms = map(np.array, zip(*record.changes(recording), strict=True))
     lengths_s = np.diff(np.minimum([*starts_s, math.inf], recording.duration_s))
     rhythm_of_beat = rhythms[np.searchsorted(starts_s, times_s, side="right") - 1]
@@ -71,14 +71,15 @@ def _count(model: Model, gain: float, record: RhythmRecord) -> list[RhythmPart]:
     ]
 
 
-def _cold_beats(model: Model, gain: float, recording: Recording) -> Iterator[Beat]:
-    stream = Stream(model)
+def _cold_beats(model: Model, gain: float, recording: Recording) -> Iterator[Ints]:
+    labeller = FASTEST.labeller(model)
     for run in device_runs(recording):
         if isinstance(run, int):
-            stream.gap(run)
+            labeller.gap(run)
         else:
-            yield from stream.push(np.clip(np.rint(run * float(gain)), INT16_MIN, INT16_MAX))
-    yield from stream.flush()
+            scaled = np.clip(np.rint(run * float(gain)), INT16_MIN, INT16_MAX)
+            yield labeller.push(scaled.astype(np.int16))
+    yield labeller.flush()
 
 
 def _seen_in_training(model: Model, records: Sequence[RhythmRecord]) -> Iterator[str]:

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codegen import compiled
+from ...codegen.compiled.engine import FASTEST, measuring_digest
 from ...host import pipeline
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Ints, Samples
@@ -34,6 +36,7 @@ def source_digest(folder: Path) -> str:
 
 # Taken on import, so that it describes the code that is running.
 PIPELINE_DIGEST = source_digest(Path(pipeline.__file__).parent)
+_BINDING_DIGEST = source_digest(Path(compiled.__file__).parent)
 
 
 def measure_cached(
@@ -45,18 +48,25 @@ def measure_cached(
 ) -> MeasuredBeats:
     """`measure_beats`, from the cache if it is there.
 
+    Detected beats come from the compiled core if there is one, and given beats from the twin.
     With `piece_samples`, the beats are detected in pieces of that length, each started cold.
     """
 
     def measure() -> Columns:
         if piece_samples:
             beats = _measure_in_pieces(samples, feature_names, piece_samples)
+        elif positions is None:
+            beats = FASTEST.measure_beats(samples, feature_names)
         else:
             beats = measure_beats(samples, feature_names, positions)
         return dict(vars(beats), features=beats.features.astype(np.int16))
 
     inputs = (tuple(feature_names), len(samples), None if positions is None else positions.tolist())
-    key = repr((inputs, piece_samples)).encode() + samples.tobytes()
+    build = measuring_digest(feature_names) if positions is None or piece_samples else None
+    key = (
+        repr((inputs, piece_samples, build and (build, _BINDING_DIGEST))).encode()
+        + samples.tobytes()
+    )
     names = [column.name for column in fields(MeasuredBeats)]
     columns = _cached(cache, PIPELINE_DIGEST, key, names, measure)
     return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
@@ -67,7 +77,7 @@ def _measure_in_pieces(
 ) -> MeasuredBeats:
     pieces = []
     for start in range(0, len(samples), length):
-        beats = measure_beats(samples[start : start + length], feature_names)
+        beats = FASTEST.measure_beats(samples[start : start + length], feature_names)
         pieces.append(vars(replace(beats, positions=beats.positions + start)).values())
     return MeasuredBeats(*map(np.concatenate, zip(*pieces, strict=True)))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...codegen.compiled.engine import FASTEST
 from ...host.data.datasets import RecordSource, find_records, load_record
 from ...host.episodes import find_rhythm, judge_recordings
 from ...host.errors import BeatforestError
@@ -101,7 +102,7 @@ def _score_record(model: Model, data: DataOptions, source: RecordSource) -> Ints
         )
     changes_s = marks.samples[changes] / marks.rate_hz
     true = [_ANNOTATED.get(marks.notes[i].rstrip("\0 "), "O") for i in changes]
-    episodes = find_rhythm(record.recording, model).episodes
+    episodes = find_rhythm(record.recording, model, engine=FASTEST).episodes
     times_s = np.arange(changes_s[0] + 0.5, episodes[-1].end_s)
     annotated = np.searchsorted(changes_s, times_s) - 1
     found = np.searchsorted([episode.end_s for episode in episodes], times_s)

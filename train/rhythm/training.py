@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...codegen.compiled.engine import FASTEST
 from ...codegen.sizes import forest_flash_bytes
 from ...host.episodes import MeasuredRecording, measure_recording
 from ...host.errors import BeatforestError
@@ -73,7 +74,7 @@ def fit_rhythm_model(recipe: RhythmRecipe, examples: Sequence[MeasuredFile]) -> 
 
 def _measure(data: DataOptions, file: LabelledFile) -> MeasuredFile:
     recording = read_recording(file.path, fs=data.fs, lead=data.lead)
-    return MeasuredFile(recording.name, file.label, measure_recording(recording))
+    return MeasuredFile(recording.name, file.label, measure_recording(recording, FASTEST))
 
 
 def _provenance(recipe: RhythmRecipe, examples: Sequence[MeasuredFile]) -> dict[str, object]:

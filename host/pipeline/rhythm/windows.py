@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import tee
+from typing import Protocol
 
 from ..finder import BeatFinder, FoundBeat
 from ..integers import Samples
@@ -20,38 +21,73 @@ class Window:
     beat_samples: tuple[int, ...]  # of the beats reported since the window before
 
 
-def measure_windows(runs: Iterable[Samples | int]) -> Iterator[Window]:
+class Follower(Protocol):
+    """Logs the beats of one lead. `push` and `flush` give the samples of those reported."""
+
+    def push(self, samples: Samples) -> list[int]: ...
+
+    def gap(self, missing_samples: int) -> None: ...
+
+    def flush(self) -> list[int]: ...
+
+    def measure(self) -> dict[str, int]:
+        """Every rhythm feature of the last 30 seconds."""
+
+
+class TwinFollower:
+    def __init__(self) -> None:
+        self._finder, self._log = BeatFinder(), BeatLog()
+        self.gap = self._finder.gap
+
+    def push(self, samples: Samples) -> list[int]:
+        return self._follow(self._finder.push(samples.astype("int64")))
+
+    def flush(self) -> list[int]:
+        return self._follow(self._finder.flush())
+
+    def measure(self) -> dict[str, int]:
+        return measure(self._log, self._finder.next_sample)
+
+    def _follow(self, released: list[FoundBeat]) -> list[int]:
+        self._log.add(released, self._finder.waiting)
+        return [beat.sample for beat in released if not beat.retracted]
+
+
+def measure_windows(
+    runs: Iterable[Samples | int], follower: Follower | None = None
+) -> Iterator[Window]:
     """A window every ten seconds from 30 seconds on, and one at the end.
 
     `runs` are chunks of samples and lengths of gaps. The patient is first learned on the start.
     """
-    finder, log = BeatFinder(), BeatLog()
+    follower = follower or TwinFollower()
     first_runs, runs = tee(runs)
+    origin = WINDOW_SAMPLES + 1
     for samples in warm_up_runs(first_runs):
-        log.add(finder.push(samples.astype("int64")) + finder.flush(), None)
+        follower.push(samples)
+        follower.flush()
+        origin += len(samples)
     del first_runs  # or it would hold on to the whole recording
-    finder.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
-    origin = finder.next_sample
-    reported: list[FoundBeat] = []
-
-    def follow(released: list[FoundBeat]) -> None:
-        log.add(released, finder.waiting)
-        reported.extend(beat for beat in released if not beat.retracted)
+    follower.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
+    reported: list[int] = []
+    end = 0
 
     def window() -> Window:
-        beat_samples = tuple(beat.sample - origin for beat in reported)
+        beat_samples = tuple([sample - origin for sample in reported])
         reported.clear()
-        return Window(finder.next_sample - origin, measure(log, finder.next_sample), beat_samples)
+        return Window(end, follower.measure(), beat_samples)
 
     for piece, is_after_window in _cut_at_window_ends(runs):
         if is_after_window:
             yield window()
         if isinstance(piece, int):
-            follow(finder.flush())
-            finder.gap(piece)
+            reported += follower.flush()
+            follower.gap(piece)
+            end += piece
         else:
-            follow(finder.push(piece.astype("int64")))
-    follow(finder.flush())
+            reported += follower.push(piece)
+            end += len(piece)
+    reported += follower.flush()
     yield window()
 
 

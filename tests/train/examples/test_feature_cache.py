@@ -24,7 +24,7 @@ def files(cache):
 
 def test_the_second_call_measures_nothing(tmp_path, monkeypatch):
     assert_right(tmp_path)
-    monkeypatch.delattr(feature_cache, "measure_beats")
+    monkeypatch.delattr(feature_cache, "FASTEST")
     assert_right(tmp_path)
 
 
@@ -37,6 +37,14 @@ def test_each_input_is_part_of_the_key(tmp_path, monkeypatch):
     monkeypatch.setattr(feature_cache, "PIPELINE_DIGEST", "edited")
     assert_right(tmp_path)
     assert len(files(tmp_path)) == 6
+
+
+def test_the_twin_and_each_build_of_the_core_have_entries_of_their_own(tmp_path, monkeypatch):
+    for engine, compiler in [("twin", "cc"), ("compiled", "cc"), ("compiled", "cc -DEDITED")]:
+        monkeypatch.setenv("BEATFOREST_ENGINE", engine)
+        monkeypatch.setenv("CC", compiler)
+        assert_right(tmp_path)
+    assert len(files(tmp_path)) == 3
 
 
 def test_an_edit_anywhere_in_the_pipeline_changes_its_digest(tmp_path):
