@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import edfio
@@ -23,6 +24,18 @@ from beatforest.host.simulator import simulate
 RATE_HZ = 360
 PIECE_S = 600
 CASES = ("wfdb:1", "wfdb:10", "edf:1", "csv:1")
+
+
+@dataclass(frozen=True)
+class Run:
+    beats: int
+    wall_s: float
+    cpu_s: float
+    peak_mb: float | None = None
+
+    def __str__(self) -> str:
+        memory = f" {self.peak_mb:5.0f} MB" if self.peak_mb else ""
+        return f"{self.beats:>9,} beats {self.wall_s:6.1f} s wall {self.cpu_s:6.1f} s CPU{memory}"
 
 
 def simulated_piece() -> np.ndarray:
@@ -62,7 +75,7 @@ def write_csv(folder: Path, piece_mv: np.ndarray, pieces: int) -> Path:
     return folder / "long.csv"
 
 
-def measure(path: Path) -> str:
+def measure(path: Path) -> Run:
     command = [sys.executable, "-m", "beatforest.cli", "classify", path, "--json"]
     started = time.perf_counter()
     with subprocess.Popen(
@@ -72,7 +85,7 @@ def measure(path: Path) -> str:
         _, _, usage = os.wait4(process.pid, 0)
     wall_s, cpu_s = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
     peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return f"{beats:>9,} beats {wall_s:6.1f} s wall {cpu_s:6.1f} s CPU {peak_mb:5.0f} MB"
+    return Run(beats, wall_s, cpu_s, peak_mb)
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ..firmware.flashing.zig import INSTALL_ZIG, ZIG_CC, find_zig
 from ..host.errors import BeatforestError
 
 _ERROR_LINE = re.compile(r".*(?:error:|undefined reference|cannot find).*", re.IGNORECASE)
@@ -27,7 +28,7 @@ def build_program(
     builds_dir: Path,
     libraries: Sequence[str] = (),
 ) -> Path:
-    """The program made of these files, by name, with the compiler that CC names, else `cc`."""
+    """The program made of these files, by name, with the compiler that CC names, `cc` or zig."""
     return _build(sources, flags, builds_dir, libraries, ".exe" if os.name == "nt" else "")
 
 
@@ -76,13 +77,19 @@ def why_it_failed(result: subprocess.CompletedProcess[str]) -> str:
 
 
 def _compiler() -> list[str]:
-    named = os.environ.get("CC", "").strip() or "cc"
+    named = os.environ.get("CC", "").strip()
+    if not named and not shutil.which("cc") and (zig := find_zig()):
+        return [zig, *ZIG_CC]
+    ending = "." if named else f", or run: {INSTALL_ZIG}"
+    named = named or "cc"
     try:
         compiler = shlex.split(named, posix=os.name == "posix")
     except ValueError as error:
         raise BeatforestError(f"CC is not a command: {named}. Close its quotes.") from error
     if shutil.which(compiler[0]) is None:
-        raise BeatforestError(f"{compiler[0]} is not installed. Install gcc or clang, or set CC.")
+        raise BeatforestError(
+            f"{compiler[0]} is not installed. Install gcc or clang, or set CC{ending}"
+        )
     return compiler
 
 

@@ -16,9 +16,11 @@ from ..firmware.flashing.arduino_core import find_arduino_core
 from ..firmware.flashing.drive import mounted_drives
 from ..firmware.flashing.upload import TOOLS, find_tool
 from ..firmware.flashing.usb import FoundPort, recognised_ports
+from ..firmware.flashing.zig import INSTALL_ZIG
 from ..host.data.physionet import DS1, DS2, SVDB, records_at_hand
 from ..host.storage import cache_dir
 from .boards import BOARDS, EMULATED_BOARDS
+from .building.build import find_compiler
 from .emulators.simavr import find_simavr
 
 _DEBIAN_PACKAGES = {
@@ -71,7 +73,7 @@ def _python_tools() -> Iterator[Check]:
 def _system_tools() -> Iterator[Check]:
     users: dict[tuple[str, str, str | Path | None], list[str]] = defaultdict(list)
     for board in EMULATED_BOARDS.values():
-        users["Compilers", board.compiler, shutil.which(board.compiler)].append(board.name)
+        users["Compilers", board.compiler, find_compiler(board)].append(board.name)
         if board.target == "qemu":
             users["Emulators", board.qemu[0], shutil.which(board.qemu[0])].append(board.name)
         if board.target == "simavr":
@@ -88,9 +90,11 @@ def _system_tools() -> Iterator[Check]:
 
 
 def _how_to_install(group: str, name: str) -> str:
+    if name == BOARDS["native"].compiler and sys.platform != "linux":
+        return f"Install gcc or clang, or run: {INSTALL_ZIG}"
     if sys.platform == "linux" and name in _DEBIAN_PACKAGES:
         return f"On Debian or Ubuntu: sudo apt-get install {_DEBIAN_PACKAGES[name]}"
-    if group == "Emulators" or name == BOARDS["native"].compiler:
+    if group == "Emulators":
         return f"Install {name}."
     return f"Install {name}, or give --stock to build and flash, and PlatformIO downloads its own."
 

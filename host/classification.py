@@ -1,14 +1,17 @@
-"""Label every beat of a recording, by running the device's twin over it."""
+"""Label every beat of a recording, by running the device's pipeline over it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .beats import Beats
+from .engine import TWIN, Engine, Labeller
+from .episodes import RecordingRhythm, RhythmTally, is_long_enough
 from .model import Model, load_model
 from .pipeline.integers import Ints, Samples
+from .pipeline.rhythm.windows import WindowMeter
 from .pipeline.sampling import SAMPLE_RATE_HZ
 from .pipeline.warm_up import warm_up_runs
 from .progress import Progress, silent
@@ -18,7 +21,6 @@ from .signal.pacing import unpaced
 from .signal.racing import racing_peaks
 from .signal.swings import is_in_swing, swing_positions
 from .signal.waveform import Waveform
-from .stream import Beat, Stream
 
 # A rate that a person gave, or that was worked out, is doubted sooner than one from a header.
 _USUAL_BPM = (45, 120)
@@ -33,24 +35,65 @@ def classify(
     model: Model | None = None,
     *,
     as_device: bool = False,
+    engine: Engine = TWIN,
     progress: Progress = silent,
 ) -> Beats:
     """Find and label the beats, with the default model unless one is given.
 
     The pipeline first learns the patient on the start of the recording, so that a short strip is
-    labelled from its first beat. With `as_device` it starts cold, as a board does.
+    labelled from its first beat. With `as_device` it starts cold, as a board does. The engine
+    `beatforest.codegen.FASTEST` gives the same beats sooner, if there is a C compiler.
     """
-    stream = Stream(load_model() if model is None else model)
-    origin = 0 if as_device else _warm_up(stream, recording)
+    warm_up = [] if as_device else warm_up_runs(device_runs(recording))
+    return _classify(recording, model, as_device, engine, progress, warm_up, device_runs(recording))
+
+
+def classify_with_rhythm(
+    recording: Recording,
+    model: Model | None = None,
+    *,
+    as_device: bool = False,
+    engine: Engine = TWIN,
+    progress: Progress = silent,
+) -> tuple[Beats, RecordingRhythm | None]:
+    """`classify` and `find_rhythm` in one pass. A recording that is too short has no rhythm."""
+    if not is_long_enough(recording):
+        beats = classify(recording, model, as_device=as_device, engine=engine, progress=progress)
+        return beats, None
+    warm_up = list(warm_up_runs(device_runs(recording)))
+    meter = WindowMeter(engine.follower(), warm_up)
+    tally = RhythmTally(load_model("rhythm", task="rhythm"))
+
+    def runs() -> Iterator[Samples | int]:
+        for run in device_runs(recording):
+            tally.add(meter.push(run))
+            yield run
+        tally.add([meter.finish()])
+
+    learned_on = [] if as_device else warm_up
+    beats = _classify(recording, model, as_device, engine, progress, learned_on, runs())
+    return beats, tally.rhythm(recording.duration_s)
+
+
+def _classify(
+    recording: Recording,
+    model: Model | None,
+    as_device: bool,
+    engine: Engine,
+    progress: Progress,
+    warm_up: Iterable[Samples],
+    runs: Iterable[Samples | int],
+) -> Beats:
+    stream = engine.labeller(load_model() if model is None else model)
+    origin = _warm_up(stream, warm_up)
     found = [np.zeros((0, 4), np.int64)]
     cleaned, waveform = unpaced(recording)
     races: list[Ints] = []
     swings = [np.zeros(0, np.int64)]
-    for start, samples, beats in _run(stream, recording, progress):
+    for start, samples, beats in _run(stream, runs, recording, progress):
         races += [start + peaks for peaks in racing_peaks(samples)]
         swings.append(start + swing_positions(samples, qrs_counts(recording, waveform)))
-        rows = [(b.sample - origin, ord(b.label), b.confidence, b.rr_samples) for b in beats]
-        found.append(np.array(rows, np.int64).reshape(-1, 4))
+        found.append(beats - (origin, 0, 0, 0))
     labelled = _as_beats(np.concatenate(found), recording)
     races = [peaks for peaks in races if _outruns(peaks, labelled)]
     if not as_device:
@@ -65,10 +108,10 @@ def classify(
     return replace(labelled, warnings=tuple(warnings))
 
 
-def _warm_up(stream: Stream, recording: Recording) -> int:
-    """Run the first minute that has a signal, drop its beats, and return the samples spent."""
+def _warm_up(stream: Labeller, runs: Iterable[Samples]) -> int:
+    """Run the samples, drop their beats, and return how many were spent."""
     spent = 0
-    for samples in warm_up_runs(device_runs(recording)):
+    for samples in runs:
         stream.push(samples)
         stream.flush()
         spent += len(samples)
@@ -76,11 +119,11 @@ def _warm_up(stream: Stream, recording: Recording) -> int:
 
 
 def _run(
-    stream: Stream, recording: Recording, progress: Progress
-) -> Iterator[tuple[int, Samples, list[Beat]]]:
+    stream: Labeller, runs: Iterable[Samples | int], recording: Recording, progress: Progress
+) -> Iterator[tuple[int, Samples, Ints]]:
     """Each chunk's first index and its samples, with the beats that are reported meanwhile."""
     done, no_samples = 0, np.zeros(0, np.int16)
-    for run in device_runs(recording):
+    for run in runs:
         if isinstance(run, int):
             yield done, no_samples, stream.flush()
             stream.gap(run)

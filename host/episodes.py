@@ -1,9 +1,9 @@
 """The rhythm of a recording, and its episodes."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from .signal.device_signal import device_runs
 
 MIN_DURATION_S = 9
 STRIP_MAX_S = 65  # up to here a recording is one episode, like those that the model learned from
+
+_BATCH_WINDOWS = 4096
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,47 @@ class MeasuredRecording:
     windows: tuple[Window, ...]
 
 
+class RhythmTally:
+    """Judges a recording's windows as they come, and keeps only what its episodes take."""
+
+    def __init__(self, model: Model) -> None:
+        _check_task(model)
+        self._model = model
+        self._waiting: list[Window] = []
+        self._votes: list[Ints] = []
+        self._ends: list[int] = []
+        self._strides_with_beats: set[int] = set()
+
+    def add(self, windows: Iterable[Window]) -> None:
+        for window in windows:
+            if len(self._waiting) == _BATCH_WINDOWS:
+                self._judge_waiting()
+            self._waiting.append(window)
+
+    def rhythm(self, duration_s: float) -> RecordingRhythm:
+        self._judge_waiting()
+        votes, with_beats = np.concatenate(self._votes), self._strides_with_beats
+        return RecordingRhythm(
+            tuple(_episodes(self._model, round(duration_s, 3), self._ends, with_beats, votes))
+        )
+
+    def _judge_waiting(self) -> None:
+        windows, self._waiting = self._waiting, []
+        self._votes.append(_votes(self._model, windows))
+        self._ends += [window.end for window in windows]
+        self._strides_with_beats |= _strides_with_beats(windows)
+
+
 def find_rhythm(
     recording: Recording, model: Model | None = None, *, engine: Engine = TWIN
 ) -> RecordingRhythm:
-    """Judge a recording of 9 seconds or more, with the shipped model unless one is given."""
-    model = load_model("rhythm", task="rhythm") if model is None else model
-    return judge_recordings(model, [measure_recording(recording, engine)])[0]
+    """Judge a recording of 9 seconds or more, with the shipped model unless one is given.
+
+    The engine `beatforest.codegen.FASTEST` gives the same result sooner, if there is a C compiler.
+    """
+    tally = RhythmTally(load_model("rhythm", task="rhythm") if model is None else model)
+    tally.add(_windows(recording, engine))
+    return tally.rhythm(recording.duration_s)
 
 
 def is_long_enough(recording: Recording) -> bool:
@@ -65,52 +102,67 @@ def is_long_enough(recording: Recording) -> bool:
 
 
 def measure_recording(recording: Recording, engine: Engine = TWIN) -> MeasuredRecording:
-    if not is_long_enough(recording):
-        raise BeatforestError(
-            f"{recording.path} lasts {recording.duration_s:.1f} s, and a rhythm takes "
-            f"{MIN_DURATION_S}. Record for longer, or check --fs."
-        )
-    windows = tuple(measure_windows(device_runs(recording), engine.follower()))
-    return MeasuredRecording(round(recording.duration_s, 3), windows)
+    return MeasuredRecording(round(recording.duration_s, 3), tuple(_windows(recording, engine)))
 
 
 def judge_recordings(
     model: Model, recordings: Sequence[MeasuredRecording]
 ) -> list[RecordingRhythm]:
     """Many at once cost the forest hardly more than one."""
+    _check_task(model)
+    votes = _votes(model, [window for recording in recordings for window in recording.windows])
+    rhythms = []
+    for each in recordings:
+        own_votes, votes = np.split(votes, [len(each.windows)])
+        ends, with_beats = [w.end for w in each.windows], _strides_with_beats(each.windows)
+        episodes = _episodes(model, each.duration_s, ends, with_beats, own_votes)
+        rhythms.append(RecordingRhythm(tuple(episodes)))
+    return rhythms
+
+
+def _check_task(model: Model) -> None:
     if model.task != "rhythm":
         raise BeatforestError(f"{model.name} labels {model.task}. Give a model for rhythm.")
-    windows = [window.features for recording in recordings for window in recording.windows]
-    votes = (rhythm.votes for rhythm in judge(model, windows))
-    return [
-        RecordingRhythm(
-            tuple(_episodes(model, each, np.array(list(islice(votes, len(each.windows))))))
+
+
+def _windows(recording: Recording, engine: Engine) -> Iterator[Window]:
+    if not is_long_enough(recording):
+        raise BeatforestError(
+            f"{recording.path} lasts {recording.duration_s:.1f} s, and a rhythm takes "
+            f"{MIN_DURATION_S}. Record for longer, or check --fs."
         )
-        for each in recordings
-    ]
+    return measure_windows(device_runs(recording), engine.follower())
 
 
-def _episodes(model: Model, recording: MeasuredRecording, votes: Ints) -> Iterator[Episode]:
+def _votes(model: Model, windows: Sequence[Window]) -> Ints:
+    return np.array([each.votes for each in judge(model, [window.features for window in windows])])
+
+
+def _strides_with_beats(windows: Sequence[Window]) -> set[int]:
+    return {sample // STRIDE_SAMPLES for window in windows for sample in window.beat_samples}
+
+
+def _episodes(
+    model: Model, duration_s: float, ends: Sequence[int], with_beats: set[int], votes: Ints
+) -> Iterator[Episode]:
     """Each ten seconds get the summed votes of the windows that cover them."""
 
-    def winner(window_votes: Ints) -> str:
-        return model.classes[window_votes.sum(axis=0).argmax()] if window_votes.any() else "~"
+    def winners(sums: Ints) -> list[str]:
+        indices = np.where(sums.any(axis=1), sums.argmax(axis=1), model.classes.index("~"))
+        return [model.classes[index] for index in indices.tolist()]
 
-    if recording.duration_s <= STRIP_MAX_S:
-        yield Episode(0.0, recording.duration_s, winner(votes))
+    if duration_s <= STRIP_MAX_S:
+        yield Episode(0.0, duration_s, *winners(votes.sum(axis=0, keepdims=True)))
         return
-    ends = np.array([window.end for window in recording.windows])
     middles = np.arange(STRIDE_SAMPLES // 2, ends[-1], STRIDE_SAMPLES)
     firsts, stops = np.searchsorted(ends, [middles, middles + WINDOW_SAMPLES])
-    with_beats = {
-        sample // STRIDE_SAMPLES for window in recording.windows for sample in window.beat_samples
-    }
+    running = np.pad(votes.cumsum(axis=0), ((1, 0), (0, 0)))
     labels = [
-        winner(votes[first:stop]) if stride in with_beats else "~"
-        for stride, (first, stop) in enumerate(zip(firsts, stops, strict=True))
+        label if stride in with_beats else "~"
+        for stride, label in enumerate(winners(running[stops] - running[firsts]))
     ]
     stride_s, done = STRIDE_SAMPLES / SAMPLE_RATE_HZ, 0
     for label, run in groupby(labels):
         start, done = done, done + len(list(run))
-        end_s = recording.duration_s if done == len(labels) else done * stride_s
+        end_s = duration_s if done == len(labels) else done * stride_s
         yield Episode(start * stride_s, end_s, label)

@@ -63,13 +63,29 @@ class Recording:
         index = bisect_right(self.voids, start, key=lambda void: void[0]) - 1
         return index >= 0 and stop <= self.voids[index][1]
 
+    def note_complete(self, start: int, stop: int) -> None:
+        """Whoever found no sample missing in a range may say so, and spare `gaps` reading it."""
+        spans = self._complete_spans
+        if spans and spans[-1][0] <= start <= spans[-1][1]:
+            start, stop = spans[-1][0], max(stop, spans.pop()[1])
+        spans.append((start, stop))
+
+    @cached_property
+    def _complete_spans(self) -> list[Span]:
+        return []
+
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
         """Missing values, lead-off marks and lost packets. Finding them reads the whole signal."""
         edges: list[int] = []
         for start in range(0, self.sample_count, CHUNK_SAMPLES):
             stop = min(start + CHUNK_SAMPLES, self.sample_count)
-            missing = [True] if self.is_void(start, stop) else np.isnan(self.read(start, stop))
+            if any(low <= start and stop <= high for low, high in self._complete_spans):
+                missing = np.array([False])
+            elif self.is_void(start, stop):
+                missing = np.array([True])
+            else:
+                missing = np.isnan(self.read(start, stop))
             changes = np.diff(missing, prepend=len(edges) % 2 == 1)
             edges += (np.flatnonzero(changes) + start).tolist()
         if len(edges) % 2:

@@ -53,14 +53,14 @@ def run(
     Prints what was concluded about each file, and a summary of its beats. A file that cannot be
     read is reported, and the others are still written; the exit status is then 2.
     """
-    from ...host.classification import classify
+    from ...codegen.compiled.engine import FASTEST
+    from ...host.classification import classify_with_rhythm
     from ...host.data.annotations import find_annotations
     from ...host.model import load_model
     from ...host.progress import silent
     from ...host.readers import files_of, read_recording, record_name
     from ...host.results.beat_files import BeatResults, outcome_of
     from ...host.results.files import Failure
-    from ..rhythm_beside import finding_rhythm
     from ..views.classification import print_summary
 
     several = len(files) > 1
@@ -82,9 +82,10 @@ def run(
                     progress(f"Reading {file.name}", 0, 0)
                 recording = read_recording(file, fs=fs, lead=lead)
                 shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
-                with finding_rhythm(recording, fs, lead) as rhythm:
-                    beats = classify(recording, model, as_device=as_device, progress=shown)
-                    outcome = replace(outcome_of(recording, beats), name=name, rhythm=rhythm())
+                beats, rhythm = classify_with_rhythm(
+                    recording, model, as_device=as_device, engine=FASTEST, progress=shown
+                )
+                outcome = replace(outcome_of(recording, beats), name=name, rhythm=rhythm)
             outcomes.append(outcome)
             for folder in (out for out in outputs if out.is_folder):
                 BeatResults([outcome]).write(folder.path_for(name), folder.format)

@@ -81,11 +81,12 @@ def _measure(
     fs: float | None, lead: str | None, path: Path
 ) -> "tuple[MeasuredRecording | None, tuple[str, ...]]":
     """The measures and any warnings, or None and the error."""
+    from ...codegen.compiled.engine import FASTEST
     from ...host.episodes import measure_recording
     from ...host.readers import read_recording
 
     try:
         recording = read_recording(path, fs=fs, lead=lead)
-        return measure_recording(recording), recording.warnings
+        return measure_recording(recording, FASTEST), recording.warnings
     except BeatforestError as error:
         return None, (str(error),)

@@ -16,6 +16,7 @@ from ...codegen.native_build import first_error
 from ...codegen.sizes import AVR_MAX_TABLE_BYTES, check_backend_serves
 from ...firmware import PROJECT_DIR
 from ...firmware.flashing.arduino_core import find_arduino_core
+from ...firmware.flashing.zig import find_zig
 from ...host.errors import BeatforestError
 from ...host.model import Model
 from ...host.progress import Progress, silent
@@ -93,9 +94,13 @@ class Firmware:
         return path
 
 
+def find_compiler(board: Board) -> str | None:
+    return shutil.which(board.compiler) or (find_zig() if board.target == "native" else None)
+
+
 def missing_build_tools(board: Board) -> list[str]:
     """What the local platform lacks. A stock one brings its own."""
-    missing = [] if shutil.which(board.compiler) else [board.compiler]
+    missing = [] if find_compiler(board) else [board.compiler]
     if _is_avr(board) and find_arduino_core() is None:
         missing.append("the Arduino AVR core")
     return missing
@@ -225,7 +230,7 @@ def project_lock(project_dir: Path) -> FileLock:
 def _digest(board: Board, stock: bool, files: Mapping[str, bytes]) -> str:
     tools: list[object] = [version("platformio")]
     if not stock:
-        compiler = Path(shutil.which(board.compiler) or board.compiler).resolve()
+        compiler = Path(find_compiler(board) or board.compiler).resolve()
         tools += [compiler, compiler.stat().st_mtime_ns, _is_avr(board) and find_arduino_core()]
     return hashlib.sha256(repr((tools, sorted(files.items()))).encode()).hexdigest()[:16]
 

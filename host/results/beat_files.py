@@ -1,9 +1,11 @@
 """Write labelled beats as CSV, JSON or WFDB annotations, whole or not at all."""
 
 import json
+import math
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from ..beats import Beats
 from ..episodes import RecordingRhythm
-from ..recording import Recording
+from ..recording import Floats, Recording
 from ..storage import replacing
 from .files import Failure, csv_writer, spreadsheet_text
 from .output_plan import Format
@@ -86,10 +88,13 @@ def write_csv(path: Path, outcomes: Sequence[Outcome], *, with_record: bool = Fa
         writer.writerow([*COLUMNS, *["record"] * with_record])
         for outcome in outcomes:
             record = [spreadsheet_text(outcome.name)] * with_record
-            writer.writerows(
-                [f"{time_s:.3f}", label, confidence, rr_s and f"{rr_s:.3f}", *record]
-                for time_s, label, confidence, rr_s in _rows(outcome.beats)
-            )
+            beats = outcome.beats
+            columns = _texts(beats.times_s), beats.labels.tolist(), beats.confidences.tolist()
+            writer.writerows(zip(*columns, _texts(beats.rr_s), *map(repeat, record), strict=False))
+
+
+def _texts(seconds: Floats) -> Iterator[str]:
+    return ("" if math.isnan(value) else f"{value:.3f}" for value in seconds.round(3).tolist())
 
 
 def write_json(path: Path, outcomes: Sequence[Outcome], *, with_record: bool = False) -> None:
@@ -126,6 +131,6 @@ def _rows(beats: Beats) -> Iterator[tuple[float, str, int, float | None]]:
         beats.times_s.round(3).tolist(),
         beats.labels.tolist(),
         beats.confidences.tolist(),
-        (None if np.isnan(rr_s) else rr_s for rr_s in beats.rr_s.round(3).tolist()),
+        (None if math.isnan(rr_s) else rr_s for rr_s in beats.rr_s.round(3).tolist()),
         strict=True,
     )

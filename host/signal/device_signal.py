@@ -17,6 +17,7 @@ from ..pipeline.sampling import SAMPLE_RATE_HZ
 from ..recording import CHUNK_SAMPLES, Floats, Recording, bridged
 from .hum import without_strong_hum
 from .pacing import unpaced
+from .polyphase import filtered
 from .waveform import Waveform
 
 COUNTS_PER_MV = 200
@@ -28,6 +29,7 @@ _ZERO_CROSSINGS = 10
 _KAISER_BETA = 5.0
 _TAP_ONE = 1 << 16
 _COUNT_ONE = 1 << 8
+_MAX_COUNTS = _COUNT_ONE << 16
 _MAX_DECIMATION = 20_000
 
 
@@ -74,13 +76,11 @@ def _calibration(recording: Recording, waveform: Waveform) -> tuple[float, float
     return waveform.level, 1 if waveform.is_flat else QRS_COUNTS / waveform.qrs_size
 
 
-def _resampled_chunks(recording: Recording) -> Iterator[tuple[Samples, NDArray[np.bool_]]]:
+def _resampled_chunks(given: Recording) -> Iterator[tuple[Samples, NDArray[np.bool_]]]:
     """Each chunk at the device's rate, and which of its samples lie in a gap."""
-    from scipy.signal import upfirdn
-
-    up, down = _ratio(recording).as_integer_ratio()
+    up, down = _ratio(given).as_integer_ratio()
     taps, delay = _taps(up, down)
-    recording, waveform = unpaced(recording)
+    recording, waveform = unpaced(given)
     offset, gain = _calibration(recording, waveform)
     if not waveform.is_flat:
         recording = without_strong_hum(recording, waveform.qrs_size)
@@ -95,23 +95,33 @@ def _resampled_chunks(recording: Recording) -> Iterator[tuple[Samples, NDArray[n
             yield np.zeros(length, np.int16), np.ones(length, bool)
             continue
         source = _read_padded(recording, start - margin, stop + margin)
-        counts = np.clip((bridged(source) - offset) * gain, -(1 << 16), 1 << 16)
-        filtered = upfirdn(taps, np.rint(counts * _COUNT_ONE), up, down)
-        kept = margin * up // down + np.arange(length)
-        samples = np.rint(filtered[kept + delay] / (_TAP_ONE * _COUNT_ONE))
-        missing = _long_runs(np.isnan(source), bridged_samples)[kept * down // up]
-        yield np.clip(samples, INT16_MIN, INT16_MAX).astype(np.int16), missing
+        first = margin * up // down
+        unknown, missing = np.isnan(source), np.zeros(length, bool)
+        if unknown.any():
+            missing = _long_runs(unknown, bridged_samples)[(first + np.arange(length)) * down // up]
+            source = bridged(source)
+        elif recording is given:
+            recording.note_complete(start, stop)
+        counts = _rounded(source - offset, gain * _COUNT_ONE, -_MAX_COUNTS, _MAX_COUNTS)
+        sums = filtered(taps, counts, up, down, range(first + delay, first + delay + length))
+        samples = _rounded(sums, 1 / (_TAP_ONE * _COUNT_ONE), INT16_MIN, INT16_MAX)
+        yield samples.astype(np.int16), missing
+
+
+def _rounded(values: Floats, scale: float, lowest: int, highest: int) -> Floats:
+    """Scales, limits and rounds in place, since new arrays of this size cost more than that."""
+    values *= scale
+    return np.rint(values.clip(lowest, highest, out=values), out=values)
 
 
 def _read_padded(recording: Recording, start: int, stop: int) -> Floats:
     """Samples from a range that may overhang the recording, whose end values then go on."""
     before, after = max(0, -start), max(0, stop - recording.sample_count)
-    return np.pad(recording.read(start + before, stop - after), (before, after), mode="edge")
+    samples = recording.read(start + before, stop - after)
+    return np.pad(samples, (before, after), mode="edge") if before or after else samples
 
 
 def _long_runs(marked: NDArray[np.bool_], longer_than: int) -> NDArray[np.bool_]:
-    if not marked.any():
-        return marked
     edges = np.flatnonzero(np.diff(marked, prepend=~marked[0], append=~marked[-1]))
     lengths = np.diff(edges)
     return marked & np.repeat(lengths > longer_than, lengths)

@@ -6,6 +6,7 @@ sampling rate has folded it.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -58,8 +59,8 @@ class _HumFreeReader:
         size = self.block_samples
         blocks = np.pad(samples, (0, -len(samples) % size), constant_values=np.nan)
         blocks = blocks.reshape(-1, size)
-        terms = self._terms()
-        weights = np.nan_to_num(blocks) @ np.linalg.pinv(terms, rcond=1e-6).T
+        terms, inverse = _terms_and_inverse(self.rate_hz, self.mains_hz, size)
+        weights = np.nan_to_num(blocks) @ inverse.T
         known = np.isfinite(blocks)
         for index in np.flatnonzero(known.any(axis=1) & ~known.all(axis=1)):
             rows = known[index]
@@ -68,11 +69,14 @@ class _HumFreeReader:
         hum = weights[:, :_HUM_TERMS] @ terms[:, :_HUM_TERMS].T
         return np.where(known, hum, np.nan).ravel()[: len(samples)]
 
-    def _terms(self) -> Floats:
-        """Sines and cosines times 1, t and t squared; then those three alone, for the baseline."""
-        phase = 2 * np.pi * self.mains_hz / self.rate_hz * np.arange(self.block_samples)
-        slow = np.vander(np.linspace(-1, 1, self.block_samples), 3)
-        return np.hstack([slow * np.sin(phase)[:, None], slow * np.cos(phase)[:, None], slow])
+
+@lru_cache(maxsize=8)
+def _terms_and_inverse(rate_hz: float, mains_hz: int, size: int) -> tuple[Floats, Floats]:
+    """Sines and cosines times 1, t and t squared; then those three alone, for the baseline."""
+    phase = 2 * np.pi * mains_hz / rate_hz * np.arange(size)
+    slow = np.vander(np.linspace(-1, 1, size), 3)
+    terms = np.hstack([slow * np.sin(phase)[:, None], slow * np.cos(phase)[:, None], slow])
+    return terms, np.linalg.pinv(terms, rcond=1e-6)
 
 
 def _median_size(hum: Floats) -> float:

@@ -15,7 +15,7 @@ MIN_STEP = 2.0  # from one block's median to the next, in sizes of the beats
 def swing_positions(samples: Samples, qrs_counts: float) -> Ints:
     """The middle of each pair of blocks between which the baseline moves that far."""
     blocks = samples[: len(samples) // BLOCK_SAMPLES * BLOCK_SAMPLES].reshape(-1, BLOCK_SAMPLES)
-    medians = np.sort(blocks, axis=1)[:, BLOCK_SAMPLES // 2].astype(np.int64)
+    medians = np.sort(blocks.astype(np.int32))[:, BLOCK_SAMPLES // 2]  # faster than in 16 bits
     return (np.flatnonzero(np.abs(np.diff(medians)) > MIN_STEP * qrs_counts) + 1) * BLOCK_SAMPLES
 
 

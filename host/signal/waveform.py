@@ -1,6 +1,7 @@
 """What a few excerpts say about a signal: its level, its size, and whether it looks like an ECG."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,7 +51,8 @@ def measure_waveform(read: SampleReader, sample_count: int, rate_hz: float) -> W
         return windows[0] if windows else Waveform()
     beating = [window for window in live if window.ecg_share]
     typical = beating if len(beating) >= 0.15 * len(live) else live
-    level, qrs_size, spikiness, _ = np.median([astuple(w) for w in typical], axis=0).tolist()
+    columns = [(window.level, window.qrs_size, window.spikiness) for window in typical]
+    level, qrs_size, spikiness = np.median(columns, axis=0).tolist()
     return Waveform(level, qrs_size, spikiness, len(beating) / len(live))
 
 
@@ -61,11 +63,17 @@ def _measure_excerpts(
     count = min(most, -(-sample_count // max(length, 1)))
     parts = max(1, int(length / rate_hz / WINDOW_S))
     return [
-        _measure_window(bridged(window), rate_hz)
+        _measure_once(np.asarray(bridged(window), np.float64).tobytes(), rate_hz)
         for start in np.linspace(0, sample_count - length, count).astype(int).tolist()
         for window in np.array_split(read(start, start + length), parts)
         if np.isfinite(window).sum() > len(window) / 2
     ]
+
+
+@lru_cache(maxsize=128)
+def _measure_once(samples: bytes, rate_hz: float) -> Waveform:
+    """Reading, resampling and labelling each ask about the same excerpts."""
+    return _measure_window(np.frombuffer(samples), rate_hz)
 
 
 def _measure_window(samples: Floats, rate_hz: float) -> Waveform:

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import multiprocessing
 import os
 import subprocess
 import sys
@@ -14,9 +13,8 @@ import wfdb
 from scipy.signal import resample_poly
 from typer.testing import CliRunner
 
-from beatforest.cli import rhythm_beside
 from beatforest.cli.main import app
-from beatforest.host import BeatforestError, classification
+from beatforest.host import BeatforestError
 from beatforest.host.simulator import simulate
 
 ECG = simulate(20, seed=2)
@@ -128,7 +126,7 @@ def test_being_killed_while_writing_leaves_the_old_output(classify, tmp_path):
     (tmp_path / "a.csv").write_text("old")
     stall = (
         "import time, beatforest.host.results.beat_files as files\n"
-        "files._rows = lambda beats: time.sleep(300)"
+        "files._texts = lambda seconds: time.sleep(300)"
     )
     with start_classify(stall, "a.csv") as process:
         while process.poll() is None and not list(tmp_path.glob(".a.csv.*")):
@@ -142,21 +140,6 @@ def test_reading_a_large_file_shows_progress(classify, monkeypatch):
     assert "Reading" not in classify("walk.csv").stderr
     monkeypatch.setattr("beatforest.cli.commands.classify._QUICK_FILE_BYTES", 1000)
     assert "Reading walk.csv" in classify("walk.csv").stderr
-
-
-def test_a_killed_rhythm_worker_fails_its_file_in_one_line(classify, monkeypatch, tmp_path):
-    def kill_the_worker_first(*arguments, **options):
-        for worker in multiprocessing.active_children():
-            if worker not in earlier_children:
-                worker.kill()
-        return label_beats(*arguments, **options)
-
-    earlier_children, label_beats = multiprocessing.active_children(), classification.classify
-    monkeypatch.setattr(rhythm_beside, "_WORTH_A_PROCESS_S", 0)
-    monkeypatch.setattr(classification, "classify", kill_the_worker_first)
-    result = classify("walk.csv", "-o", "beats.csv")
-    assert result.exit_code == 2 and not (tmp_path / "beats.csv").exists()
-    assert "rhythm of walk.csv was killed" in result.stderr
 
 
 def test_time_without_an_ecg_is_unreadable_in_every_output(run_cli, tmp_path):

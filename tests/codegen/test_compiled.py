@@ -1,5 +1,8 @@
 """The compiled engine against the twin, and how one of them is chosen."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,11 +11,14 @@ from hypothesis import strategies as st
 from beatforest.codegen import FASTEST, native_build
 from beatforest.codegen.compiled.core import ROOM_ROWS
 from beatforest.codegen.compiled.engine import _build_once, measuring_digest
-from beatforest.host import BeatforestError, load_model
+from beatforest.firmware.flashing.zig import find_zig
+from beatforest.host import BeatforestError, classify, episodes, find_rhythm, load_model
+from beatforest.host.classification import classify_with_rhythm
 from beatforest.host.engine import TWIN
 from beatforest.host.pipeline.features.registry import FEATURES
 from beatforest.host.pipeline.rhythm.windows import measure_windows
 from beatforest.host.pipeline.verdict import Quality
+from beatforest.host.recording import ArrayReader, Recording
 from beatforest.host.simulator import simulate
 
 RANDOM = np.random.default_rng(0)
@@ -81,6 +87,32 @@ def test_the_labels_are_the_twins(runs):
 @given(RUNS)
 def test_the_rhythms_windows_are_the_twins(runs):
     assert list(measure_windows(runs, FASTEST.follower())) == list(measure_windows(runs))
+
+
+@pytest.mark.parametrize("as_device", [False, True])
+def test_one_compiled_pass_gives_the_twins_beats_and_rhythm(as_device, monkeypatch):
+    signal = np.concatenate([*PIECES[:6], np.full(900, np.nan), ECG, ECG]) / 200
+    recording = Recording(Path("a"), "a", "II", "mV", 150, len(signal), ArrayReader(signal))
+    (expected,) = episodes.judge_recordings(
+        load_model("rhythm", task="rhythm"), [episodes.measure_recording(recording)]
+    )
+    monkeypatch.setattr(episodes, "_BATCH_WINDOWS", 4)
+    beats, rhythm = classify_with_rhythm(recording, as_device=as_device, engine=FASTEST)
+    assert beats == classify(recording, as_device=as_device) and len(beats) > 100
+    assert rhythm == expected == find_rhythm(recording, engine=FASTEST)
+    assert len(rhythm.episodes) > 2
+
+
+@pytest.mark.skipif(not find_zig(), reason="the extra ziglang is not installed")
+def test_ziglang_alone_builds_the_core_and_the_board_native(run_cli, tmp_path):
+    (tmp_path / "sh").symlink_to(shutil.which("sh"))
+    np.save(tmp_path / "a.npy", ECG)
+    no_compiler = {"PATH": tmp_path, "CC": None, "BEATFOREST_CACHE": tmp_path / "cache"}
+    arguments = ("classify", tmp_path / "a.npy", "--fs", 150, "--json")
+    twin = run_cli(*arguments, env={"BEATFOREST_ENGINE": "twin"})
+    assert run_cli(*arguments, env=no_compiler).stdout == twin.stdout != ""
+    hil = run_cli("hil", "--board", "native", "--records", "synthetic", env=no_compiler)
+    assert hil.returncode == 0, hil.stderr
 
 
 def test_a_second_process_builds_nothing(monkeypatch):

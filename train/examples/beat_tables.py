@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from ..parallel import parallel_map
 from ..scoring.ec57 import UNPAIRED, match_beats
 from .feature_cache import PIPELINE_DIGEST, measure_cached
 from .reference import PAPER_SYMBOLS, Reference, within
-from .variants import Variant, load_variant
+from .variants import Variant, load_variants
 
 COLD_START_SAMPLES = 30 * SAMPLE_RATE_HZ
 GAP_MARGIN_SAMPLES = 8  # a QRS complex this near to a gap is cut by it
@@ -59,12 +60,17 @@ def measure_tables(
         cache=cache_dir(),
         pipeline_digest=PIPELINE_DIGEST,
     )
-    per_variant = parallel_map(measure, variants, "Measuring beats", progress)
-    return [table for tables in per_variant for table in tables]
+    # Reading a record costs more than measuring it, so all its variants go to one worker.
+    of_signal: dict[object, list[Variant]] = {}
+    for variant in variants:
+        of_signal.setdefault((variant.source, variant.data), []).append(variant)
+    measured = parallel_map(measure, of_signal.values(), "Measuring beats", progress)
+    tables = dict(zip(of_signal, map(iter, measured), strict=True))
+    return [next(tables[variant.source, variant.data]) for variant in variants for _ in kinds]
 
 
 def _measure(
-    variant: Variant,
+    variants: Sequence[Variant],
     kinds: Sequence[str],
     feature_names: tuple[str, ...],
     cache: Path,
@@ -75,10 +81,9 @@ def _measure(
             "a worker runs another version of the pipeline. Install the same beatforest on every "
             "machine, and restart the workers."
         )
-    record, reference = load_variant(variant)
-    gaps = _gap_spans(record.recording)
     tables = []
-    for kind in kinds:
+    for (variant, record, reference), kind in product(load_variants(variants), kinds):
+        gaps = _gap_spans(record.recording)
         given = reference.positions if kind == "reference" else None
         piece = COLD_START_SAMPLES if variant.cold_starts and given is None else None
         beats = measure_cached(record.samples, feature_names, given, cache, piece)

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -133,6 +133,15 @@ def with_lead(variant: Variant, lead: str) -> Variant | None:
 
 def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
     """The record, whose `samples` have been altered, and its reference beats."""
+    ((_, record, reference),) = load_variants([variant])
+    return record, reference
+
+
+def load_variants(
+    variants: Sequence[Variant],
+) -> Iterator[tuple[Variant, LabelledRecord, Reference]]:
+    """The same for several variants of one signal, which is read once."""
+    variant = variants[0]
     record = load_record(variant.source, variant.data.fs, variant.data.lead)
     reference = reference_beats(record.annotations) if record.annotations else None
     labels = variant.source.annotation_path
@@ -142,6 +151,12 @@ def load_variant(variant: Variant) -> tuple[LabelledRecord, Reference]:
         raise BeatforestError(
             f"{labels} marks beats after the recording's end. Check that they belong together."
         )
+    return ((each, *_alter(each, record, reference)) for each in variants)
+
+
+def _alter(
+    variant: Variant, record: LabelledRecord, reference: Reference
+) -> tuple[LabelledRecord, Reference]:
     pace = with_runs if variant.made_up_runs else with_rates if variant.made_up_rates else None
     if pace and not (record.recording.gaps or reference.flutter_spans):
         samples, reference = pace(record.samples, reference, zlib.crc32(record.name.encode()))

@@ -1,5 +1,6 @@
 """Builds the program and its flash images, and defines the upload target."""
 
+import shutil
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ sys.path.append(str(Path(env.PioPlatform().get_dir()).resolve().parent))
 
 from flashing.boards import BOARDS  # noqa: E402
 from flashing.upload import UploadError, upload  # noqa: E402
+from flashing.zig import ZIG_CC, find_zig  # noqa: E402
 
 board = BOARDS[env["BOARD"]]
 
@@ -67,6 +69,9 @@ def upload_action(target: Any, source: Any, env: Any) -> None:
 
 if board.target == "native":
     env.Replace(CC=board.compiler)
+    if not shutil.which(board.compiler) and (zig := find_zig()):
+        env.PrependENVPath("PATH", str(Path(zig).parent))
+        env.Replace(CC=f"zig {' '.join(ZIG_CC)}", AR="zig ar", RANLIB="zig ranlib")
     env.Append(CCFLAGS=["-O2"])
 else:
     use_cross_compiler()

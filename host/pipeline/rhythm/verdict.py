@@ -31,7 +31,7 @@ class Rhythm:
 
 def judge(model: Voter, windows: Sequence[Mapping[str, int]]) -> list[Rhythm]:
     """The rhythm of each window. One with too few beats gets no votes, and the label ~."""
-    rows = [tuple(window[name] for name in model.features) for window in windows]
+    rows = [tuple(map(window.__getitem__, model.features)) for window in windows]
     rhythms = []
     for window, row, votes in zip(windows, rows, model.votes(np.array(rows)).tolist(), strict=True):
         if window["rr_total"] < MIN_RR_TOTAL_SAMPLES:

@@ -53,51 +53,54 @@ class TwinFollower:
         return [beat.sample for beat in released if not beat.retracted]
 
 
+class WindowMeter:
+    """Gives a window every ten seconds from 30 seconds on, and one at the end."""
+
+    def __init__(self, follower: Follower, warm_up: Iterable[Samples]) -> None:
+        """The patient is first learned on `warm_up`."""
+        self._follower = follower
+        self._origin = WINDOW_SAMPLES + 1
+        for samples in warm_up:
+            follower.push(samples)
+            follower.flush()
+            self._origin += len(samples)
+        follower.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
+        self._now, self._window_end = 0, WINDOW_SAMPLES
+        self._reported: list[int] = []
+
+    def push(self, run: Samples | int) -> Iterator[Window]:
+        """Take a chunk of samples or the length of a gap, as far as the windows are taken."""
+        done, length = 0, run if isinstance(run, int) else len(run)
+        while done < length:
+            if self._now == self._window_end:
+                yield self._window()
+                self._window_end += STRIDE_SAMPLES
+            size = min(length - done, self._window_end - self._now)
+            if isinstance(run, int):
+                self._reported += self._follower.flush()
+                self._follower.gap(size)
+            else:
+                self._reported += self._follower.push(run[done : done + size])
+            done += size
+            self._now += size
+
+    def finish(self) -> Window:
+        self._reported += self._follower.flush()
+        return self._window()
+
+    def _window(self) -> Window:
+        beat_samples = tuple([sample - self._origin for sample in self._reported])
+        self._reported.clear()
+        return Window(self._now, self._follower.measure(), beat_samples)
+
+
 def measure_windows(
     runs: Iterable[Samples | int], follower: Follower | None = None
 ) -> Iterator[Window]:
-    """A window every ten seconds from 30 seconds on, and one at the end.
-
-    `runs` are chunks of samples and lengths of gaps. The patient is first learned on the start.
-    """
-    follower = follower or TwinFollower()
+    """The windows of chunks of samples and lengths of gaps, after learning on their start."""
     first_runs, runs = tee(runs)
-    origin = WINDOW_SAMPLES + 1
-    for samples in warm_up_runs(first_runs):
-        follower.push(samples)
-        follower.flush()
-        origin += len(samples)
+    meter = WindowMeter(follower or TwinFollower(), warm_up_runs(first_runs))
     del first_runs  # or it would hold on to the whole recording
-    follower.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
-    reported: list[int] = []
-    end = 0
-
-    def window() -> Window:
-        beat_samples = tuple([sample - origin for sample in reported])
-        reported.clear()
-        return Window(end, follower.measure(), beat_samples)
-
-    for piece, is_after_window in _cut_at_window_ends(runs):
-        if is_after_window:
-            yield window()
-        if isinstance(piece, int):
-            reported += follower.flush()
-            follower.gap(piece)
-            end += piece
-        else:
-            reported += follower.push(piece)
-            end += len(piece)
-    reported += follower.flush()
-    yield window()
-
-
-def _cut_at_window_ends(runs: Iterable[Samples | int]) -> Iterator[tuple[Samples | int, bool]]:
-    """The same runs in pieces, each with whether a window ends where it starts."""
-    room = WINDOW_SAMPLES
     for run in runs:
-        done, length = 0, run if isinstance(run, int) else len(run)
-        while done < length:
-            is_after_window, room = room == 0, room or STRIDE_SAMPLES
-            size = min(length - done, room)
-            yield size if isinstance(run, int) else run[done : done + size], is_after_window
-            done, room = done + size, room - size
+        yield from meter.push(run)
+    yield meter.finish()

@@ -16,6 +16,7 @@ from ..channel import Channel
 from ..limits import MAX_SAMPLES
 from ..problems import DamagedError, UnreadableError, library_parsing
 from ..spacing import MIN_VOID_SAMPLES
+from .wfdb_plain import PlainSignal, plain_header, plain_signal
 
 _BYTES_PER_SAMPLE = {
     "8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4,
@@ -32,9 +33,12 @@ class _Piece:
     first_frame: int
     frames: int
     length_in_header: bool
+    plain: PlainSignal | None
 
     def read(self, first: int, last: int) -> Floats:
         """From the segment's frame `first`, at least as far as `last`."""
+        if self.plain:
+            return self.plain.read(first, last)
         import wfdb
 
         end = last if self.length_in_header else None
@@ -54,6 +58,9 @@ class _SignalReader:
     def __call__(self, start: int, stop: int) -> Floats:
         per_frame = self.samples_per_frame
         first, last = start // per_frame, -(-stop // per_frame)
+        only = self.pieces[0]
+        if only.plain and only.first_frame == 0 and 0 <= start < stop <= only.frames:
+            return only.read(start, stop)
         samples = np.full((last - first) * per_frame, np.nan)
         for piece in self.pieces:
             low = max(first - piece.first_frame, 0)
@@ -98,8 +105,10 @@ def read_wfdb(header_path: Path) -> list[Channel]:
             for signal, name in enumerate(names):
                 unit = segment_header.units[signal] or ""
                 per_frame = segment_header.samps_per_frame[signal] or 1
+                plain = plain_signal(segment.parent, segment_header, signal)
+                has_length = bool(segment_header.sig_len)
                 pieces.setdefault((name, unit, per_frame, names[:signal].count(name)), []).append(
-                    _Piece(segment, signal, total_frames, frames, bool(segment_header.sig_len))
+                    _Piece(segment, signal, total_frames, frames, has_length, plain)
                 )
         total_frames += frames
     if any(total_frames * per_frame > MAX_SAMPLES for _, _, per_frame, _ in pieces):
@@ -159,10 +168,12 @@ def _is_standard_start(text: str) -> bool:
 
 
 def _read_header(record: Path) -> Any:
-    import wfdb
-
     if not Path(f"{record}.hea").is_file():
         raise UnreadableError(f"needs {record.name}.hea. Put that file beside it.")
+    if plain := plain_header(Path(f"{record}.hea").read_bytes()):
+        return plain
+    import wfdb
+
     with _readable_name(record) as name, library_parsing():
         header = wfdb.rdheader(name)
     if not hasattr(header, "seg_name") and header.n_sig and not header.file_name:

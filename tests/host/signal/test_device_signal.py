@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from beatforest.host.recording import ArrayReader, Recording
+from beatforest.host.recording import CHUNK_SAMPLES, ArrayReader, Gap, Recording
 from beatforest.host.signal.device_signal import device_rate_hz, device_runs, device_samples
 from beatforest.host.simulator import simulate
 
@@ -22,6 +22,22 @@ def test_a_sine_keeps_its_size_and_phase(rate_hz):
     expected = 200 * np.sin(60 * np.arange(len(samples)) / device_rate_hz(recording))
     assert len(samples) == pytest.approx(750, abs=1)
     assert samples[20:-20] == pytest.approx(expected[20:-20], abs=1)
+
+
+def test_after_resampling_only_the_chunks_near_a_gap_are_read_again_to_find_it():
+    signal = np.resize(simulate(24).samples / 200, 4 * CHUNK_SAMPLES)
+    signal[-1000:-500] = np.nan
+    starts = []
+
+    def read(start, stop):
+        starts.append(start)
+        return signal[start:stop]
+
+    recording = Recording(Path("a"), "a", "II", "mV", 200, len(signal), read)
+    device_samples(recording)
+    starts.clear()
+    assert recording.gaps == (Gap((len(signal) - 1000) / 200, (len(signal) - 500) / 200),)
+    assert starts == [3 * CHUNK_SAMPLES]
 
 
 def test_it_agrees_with_scipy_to_the_count():
