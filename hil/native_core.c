@@ -1,8 +1,9 @@
 /* Runs the C core for native_core.py, over standard input and output, in the host's byte order.
  *
- * A request is two uint32_t: the command and its count. PUSH is followed by that many samples.
+ * A request is two uint32_t: the command and its count. PUSH and PUSH_MANY are followed by that
+ * many samples.
  * The reply is all int64_t: a 1 and the fields of each beat, then a 0, the status and the rate.
- * The reply to RHYTHM starts with the fields of the rhythm. */
+ * The reply to RHYTHM starts with the fields of the rhythm, and that to PUSH_MANY with `used`. */
 #include <stdio.h>
 #include <string.h>
 
@@ -23,7 +24,8 @@ enum {
     PUSH,
     GAP,
     FLUSH,
-    RHYTHM
+    RHYTHM,
+    PUSH_MANY
 };
 
 static int16_t samples[MAX_PUSH_SAMPLES];
@@ -65,6 +67,18 @@ static void send_rhythm(const bf_state *state)
 }
 #endif
 
+static void push_many(bf_state *state, const int16_t *block, size_t count)
+{
+    bf_beat beat;
+    size_t used;
+
+    bool reported = bf_push_many(state, block, count, &used, &beat);
+    send((int64_t)used);
+    if (reported) {
+        send_beat(&beat);
+    }
+}
+
 static bool serve(bf_state *state, uint32_t command, uint32_t count)
 {
     bf_beat beat;
@@ -79,10 +93,17 @@ static bool serve(bf_state *state, uint32_t command, uint32_t count)
         while (bf_flush(state, &beat)) {
             send_beat(&beat);
         }
-    } else if (count <= MAX_PUSH_SAMPLES &&
-               fread(samples, sizeof *samples, count, stdin) == count) {
-        for (uint32_t i = 0; i < count; i++) {
-            if (bf_push(state, samples[i], &beat)) {
+    } else if (count <= MAX_PUSH_SAMPLES) {
+        /* At the buffer's end, where a sanitizer sees a read past the block. */
+        int16_t *block = samples + (MAX_PUSH_SAMPLES - count);
+        if (fread(block, sizeof *block, count, stdin) != count) {
+            return false;
+        }
+        if (command == PUSH_MANY) {
+            push_many(state, block, count);
+        }
+        for (uint32_t i = 0; command == PUSH && i < count; i++) {
+            if (bf_push(state, block[i], &beat)) {
                 send_beat(&beat);
             }
         }

@@ -19,6 +19,7 @@ from ..codegen.native_build import build_program
 from ..host.errors import BeatforestError
 from ..host.model import Model
 from ..host.pipeline.forest import CLASS_COUNT
+from ..host.pipeline.integers import Samples
 from ..host.pipeline.rhythm import Rhythm
 from ..host.pipeline.signal_check import SignalStatus
 from ..host.storage import cache_dir
@@ -37,6 +38,7 @@ class _Command(IntEnum):
     GAP = 1
     FLUSH = 2
     RHYTHM = 3
+    PUSH_MANY = 4
 
 
 class CoreCrashError(RuntimeError):
@@ -79,13 +81,16 @@ class NativeStream:
         self.close()
 
     def push(self, samples: ArrayLike) -> list[Beat]:
-        values = np.atleast_1d(samples).astype(np.int16)
-        if values.ndim != 1 or not np.array_equal(values, np.atleast_1d(samples)):
-            raise BeatforestError("a stream takes one lead of int16 samples. Convert them first.")
-        beats = []
+        values, beats = _as_int16(samples), []
         for block in np.split(values, range(MAX_PUSH_SAMPLES, len(values), MAX_PUSH_SAMPLES)):
             beats += self._request(_Command.PUSH, len(block), block.tobytes())
         return beats
+
+    def push_until_beat(self, samples: ArrayLike) -> tuple[int, list[Beat]]:
+        """One call of bf_push_many, on 32,768 samples at most: how many it took, and any beat."""
+        block = _as_int16(samples)[:MAX_PUSH_SAMPLES]
+        self._send(_Command.PUSH_MANY, len(block), block.tobytes())
+        return self._read(1)[0], self._read_reply()
 
     def gap(self, missing_samples: int) -> None:
         if missing_samples < 0:
@@ -134,6 +139,13 @@ class NativeStream:
             report = self._errors.read().decode(errors="replace")
             raise CoreCrashError(f"the C core stopped with status {status}\n{report}")
         return struct.unpack(f"={count}q", reply)
+
+
+def _as_int16(samples: ArrayLike) -> Samples:
+    values = np.atleast_1d(samples).astype(np.int16)
+    if values.ndim != 1 or not np.array_equal(values, np.atleast_1d(samples)):
+        raise BeatforestError("a stream takes one lead of int16 samples. Convert them first.")
+    return values
 
 
 @lru_cache(maxsize=16)

@@ -8,6 +8,7 @@
 
 void (*init)(bf_state *) = bf_init;
 bool (*push)(bf_state *, int16_t, bf_beat *) = bf_push;
+bool (*push_many)(bf_state *, const int16_t *, size_t, size_t *, bf_beat *) = bf_push_many;
 void (*gap)(bf_state *, uint32_t) = bf_gap;
 bool (*flush)(bf_state *, bf_beat *) = bf_flush;
 bf_signal (*signal_status)(const bf_state *) = bf_signal_status;

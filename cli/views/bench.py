@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...hil.bench.benchmark import Benchmark
 from ...hil.bench.budgets import OSEA
 from ...hil.bench.cost import Cost, Share
+from ...hil.bench.session import MAX_BLOCK_SAMPLES
 from .console import out, print_table
 
 REFERENCE_BOARD = "microbit"  # the Cortex-M0 that the targets and the baseline are for
@@ -23,12 +24,17 @@ def print_benchmark(benchmark: Benchmark, with_profile: bool) -> None:
     out.print(f"Model {model.name} ({model.hash}) on the first minute of {records}\n")
     if rhythm := benchmark.rhythm_model:
         out.print(f"With the rhythm model {rhythm.name} ({rhythm.hash})\n")
-    _print_costs(costs, OSEA)
+    _print_costs("bf_init and bf_push, emulated", costs, OSEA)
+    in_blocks = [cost.in_blocks for cost in costs if cost.in_blocks and cost.target != "native"]
+    if in_blocks:
+        _print_costs(f"bf_init and bf_push_many, in blocks of {MAX_BLOCK_SAMPLES}", in_blocks)
     reference = next((cost for cost in costs if cost.board == REFERENCE_BOARD), costs[0])
     for cost in costs if with_profile else [reference]:
         _print_shares(f"Stages on {cost.board} with {cost.backend}", cost.stages)
         if with_profile:
             _print_shares("Functions", cost.functions[:PROFILE_ROWS])
+        if with_profile and cost.in_blocks:
+            _print_shares("Functions, in blocks", cost.in_blocks.functions[:PROFILE_ROWS])
     _print_notes(costs)
 
 
@@ -36,14 +42,15 @@ def _cell(count: int | None) -> str:
     return "-" if count is None else f"{count:,}"
 
 
-def _print_costs(costs: Sequence[Cost], baseline: dict[str, int]) -> None:
+def _print_costs(title: str, costs: Sequence[Cost], baseline: dict[str, int] | None = None) -> None:
     rows = [
         [f"{cost.board}, {cost.backend}", cost.target]
         + [_cell(getattr(cost, name)) for name in HEADINGS]
         for cost in costs
     ]
-    rows.append(["OSEA on Cortex-M0", "(quoted)", *(_cell(baseline.get(n)) for n in HEADINGS)])
-    print_table("bf_init and bf_push, emulated", ["", "Ran on", *HEADINGS.values()], rows)
+    if baseline:
+        rows.append(["OSEA on Cortex-M0", "(quoted)", *(_cell(baseline.get(n)) for n in HEADINGS)])
+    print_table(title, ["", "Ran on", *HEADINGS.values()], rows)
 
 
 def _print_shares(title: str, shares: Sequence[Share]) -> None:

@@ -49,9 +49,10 @@ EXPORTED size_t core_push(core *self, const int16_t *samples, size_t count, int6
 {
     size_t written = 0;
     bf_beat beat;
-    for (size_t i = 0; i < count && written < room; i++) {
-        self->next_sample++;
-        if (bf_push(&self->state, samples[i], &beat)) {
+    for (size_t done = 0, used; done < count && written < room; done += used) {
+        bool reported = bf_push_many(&self->state, samples + done, count - done, &used, &beat);
+        self->next_sample += (int64_t)used;
+        if (reported) {
             write_row(self, &beat, rows + ROW_LENGTH * written++);
         }
     }

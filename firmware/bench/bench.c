@@ -3,7 +3,8 @@
  *
  *   request             reply
  *   ECHO                ECHO
- *   START               DONE
+ *   START               DONE; samples then go through bf_push
+ *   START_BLOCKS        DONE; samples then go through bf_push_many
  *   n, then n samples   for each beat: its sample's place from 1 to n, then the beat; then DONE
  *   MEMORY              the bytes of the state, of a beat and of stack, 16 bits each
  *
@@ -26,11 +27,12 @@
 #define unmask_interrupts()
 #endif
 
-#define MAX_BLOCK_SAMPLES 31 /* a request fits the smallest receive buffer */
+#define MAX_BLOCK_SAMPLES 30 /* a request fits the smallest receive buffer */
 #define CUSHION_BYTES 160    /* more stack than a port and its interrupts use */
 
 enum {
     DONE = 0,
+    START_BLOCKS = 252,
     START = 253,
     MEMORY = 254,
     ECHO = 255 /* not PING, which is a register of the Mega */
@@ -39,16 +41,19 @@ typedef enum {
     CALL_NOTHING,
     CALL_INIT,
     CALL_PUSH,
+    CALL_PUSH_MANY,
     CALL_RHYTHM
 } call;
 
 static bf_state state;
 static bf_beat beat;
+static bool takes_blocks;
+static size_t used;
 static uint16_t cushion_depth_bytes;
 
 /* The library runs below a cushion, so that the stack's high-water mark is its own. In the trace,
- * a call of bf_push lasts until this function runs again. */
-__attribute__((noinline)) static bool bench_call(call what, int16_t sample)
+ * a call of the library lasts until this function runs again. */
+__attribute__((noinline)) static bool bench_call(call what, const int16_t *samples, size_t count)
 {
     volatile uint8_t cushion[CUSHION_BYTES];
 
@@ -56,7 +61,10 @@ __attribute__((noinline)) static bool bench_call(call what, int16_t sample)
     if (what == CALL_INIT) {
         bf_init(&state);
     } else if (what == CALL_PUSH) {
-        cushion[0] = bf_push(&state, sample, &beat);
+        cushion[0] = bf_push(&state, *samples, &beat);
+        used = 1;
+    } else if (what == CALL_PUSH_MANY) {
+        cushion[0] = bf_push_many(&state, samples, count, &used, &beat);
 #ifdef BF_USES_RHYTHM
     } else if (what == CALL_RHYTHM) {
         static bf_rhythm rhythm;
@@ -94,10 +102,12 @@ __attribute__((always_inline)) static inline void push_block(uint8_t count)
     for (uint8_t i = 0; i < 2 * count; i++) {
         ((uint8_t *)samples)[i] = receive();
     }
-    for (uint8_t place = 1; place <= count; place++) {
+    for (uint8_t place = 0; place < count;) {
         mask_interrupts();
-        const bool found = bench_call(CALL_PUSH, samples[place - 1]);
+        const bool found = bench_call(takes_blocks ? CALL_PUSH_MANY : CALL_PUSH, samples + place,
+                                      (size_t)(count - place));
         unmask_interrupts();
+        place = (uint8_t)(place + used);
         if (found) {
             send_byte(place);
             send(&beat.sample, sizeof beat.sample);
@@ -119,18 +129,19 @@ void app_poll(void)
         send_byte(ECHO);
     } else if (request == MEMORY) {
         mask_interrupts();
-        bench_call(CALL_RHYTHM, 0); /* so that its stack counts */
+        bench_call(CALL_RHYTHM, NULL, 0); /* so that its stack counts */
         unmask_interrupts();
         const uint16_t stack_bytes = (uint16_t)(port_stack_peak_bytes() - cushion_depth_bytes);
         const uint16_t bytes[] = {sizeof state, sizeof beat, stack_bytes};
         send(bytes, sizeof bytes);
-    } else if (request == START) {
+    } else if (request == START || request == START_BLOCKS) {
+        takes_blocks = request == START_BLOCKS;
         mask_interrupts();
         if (cushion_depth_bytes == 0) {
-            bench_call(CALL_NOTHING, 0);
+            bench_call(CALL_NOTHING, NULL, 0);
             cushion_depth_bytes = port_stack_peak_bytes();
         }
-        bench_call(CALL_INIT, 0);
+        bench_call(CALL_INIT, NULL, 0);
         unmask_interrupts();
         send_byte(DONE);
     } else if (request <= MAX_BLOCK_SAMPLES) {

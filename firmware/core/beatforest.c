@@ -135,9 +135,7 @@ BF_RARE bool begin_run(bf_state *state, int16_t sample, bf_beat *beat)
 {
     state->running = true;
     state->padding_left = 0;
-    for (int i = 0; i < BF_HISTORY_SAMPLES; i++) {
-        bf_history_push(&state->history, sample);
-    }
+    bf_history_fill(&state->history, sample);
     bf_clear(&state->check, sizeof state->check);
     bf_clear(&state->peaks, sizeof state->peaks);
     bf_detector_forget_last_beat(&state->detector);
@@ -170,6 +168,48 @@ bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)
         return attend(state, peak_is_due, beat);
     }
     return false;
+}
+
+/* Take up to `most` samples, short of any at which bf_push might do more than filter and count.
+ * Returns how many it took. */
+static unsigned push_uneventful(bf_state *state, const int16_t *samples, size_t most)
+{
+    if (!state->running) {
+        return 0;
+    }
+    unsigned count = bf_peaks_idle_samples(&state->peaks);
+    count = bf_fewer(count, bf_history_room(&state->history, 0));
+    count = bf_fewer(count, bf_history_room(&state->history, BF_FILTER_AGE));
+    count = bf_fewer(count, bf_detector_idle_samples(&state->detector, &state->history));
+#ifdef BF_USES_EVENTS
+    uint32_t before_due = state->events.due - state->next_sample - 1;
+    count = before_due < count ? (unsigned)before_due : count;
+#endif
+    count = most < count ? (unsigned)most : count;
+    count = bf_signal_check_pass(&state->check, &state->history, samples, count);
+    if (count) {
+        bf_history_push_many(&state->history, samples, count);
+        bf_peaks_push_many(&state->peaks, &state->history, count);
+        state->detector.last_age += count;
+        state->next_sample += count;
+    }
+    return count;
+}
+
+bool bf_push_many(bf_state *state, const int16_t *samples, size_t count, size_t *used,
+                  bf_beat *beat)
+{
+    size_t done = 0;
+    bool reported = false;
+    while (done < count && !reported) {
+        unsigned taken = push_uneventful(state, samples + done, count - done);
+        done += taken;
+        if (!taken) {
+            reported = bf_push(state, samples[done++], beat);
+        }
+    }
+    *used = done;
+    return reported;
 }
 
 void bf_gap(bf_state *state, uint32_t missing_samples)

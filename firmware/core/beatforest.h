@@ -16,6 +16,7 @@
 #define BEATFOREST_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* Generated files refuse a runtime with another number. */
@@ -58,6 +59,16 @@ void bf_init(bf_state *state);
  * millivolt is nominal. Returns true if *beat was filled. A beat is reported when the next one is
  * found, or after a time-out of three seconds. */
 bool bf_push(bf_state *state, int16_t sample, bf_beat *beat);
+
+/* The same for a block of samples, in far fewer instructions. It takes samples until a beat is
+ * reported or none is left, sets *used to how many it took, and returns true if *beat was filled.
+ * The beats are those of bf_push however the signal is cut, and the two may be mixed.
+ *
+ *     for (size_t done = 0, used; done < count; done += used) {
+ *         if (bf_push_many(&state, samples + done, count - done, &used, &beat)) { ... }
+ *     } */
+bool bf_push_many(bf_state *state, const int16_t *samples, size_t count, size_t *used,
+                  bf_beat *beat);
 
 /* The lead is off or samples were lost: time goes on without them. A beat that was waiting comes
  * with the next bf_push or bf_flush. Beats in the last 0.4 s before the gap may be lost; call

@@ -214,17 +214,38 @@ bool bf_detector_take_wave(bf_detector *detector, const bf_history *history, con
     return true;
 }
 
+BF_INLINE uint8_t candidate_age(const bf_detector *detector, const bf_history *history)
+{
+    return (uint8_t)(history->newest - detector->candidate_r_index);
+}
+
+BF_INLINE int32_t overdue_age(const bf_detector *detector)
+{
+    return SEARCH_BACK_LAG_SAMPLES + mean_rr(detector, 26);
+}
+
 bool bf_detector_search_back(bf_detector *detector, const bf_history *history, bf_detection *found)
 {
-    uint8_t r_age = (uint8_t)(history->newest - detector->candidate_r_index);
+    uint8_t r_age = candidate_age(detector, history);
     if (r_age >= CANDIDATE_LIFE_SAMPLES) {
         detector->candidate.height = 0;
-    } else if ((int32_t)detector->last_age >= SEARCH_BACK_LAG_SAMPLES + mean_rr(detector, 26)) {
+    } else if ((int32_t)detector->last_age >= overdue_age(detector)) {
         found->r_age = r_age;
         accept(detector, &detector->candidate, detector->candidate_size, found);
         return true;
     }
     return false;
+}
+
+unsigned bf_detector_idle_samples(const bf_detector *detector, const bf_history *history)
+{
+    int32_t age = (int32_t)detector->last_age;
+    int32_t until = BF_RR_MAX_SAMPLES - age;
+    if (detector->candidate.height) {
+        until = bf_min(until, overdue_age(detector) - age);
+        until = bf_min(until, CANDIDATE_LIFE_SAMPLES - candidate_age(detector, history));
+    }
+    return until > 0 ? (unsigned)(until - 1) : 0;
 }
 
 void bf_detector_init(bf_detector *detector)

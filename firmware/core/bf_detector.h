@@ -53,6 +53,9 @@ bool bf_detector_take_wave(bf_detector *detector, const bf_history *history, con
 /* For any other sample while there is a candidate, which is accepted if a beat is overdue. */
 bool bf_detector_search_back(bf_detector *detector, const bf_history *history, bf_detection *found);
 
+/* For this many samples there is no time-out, and a search back would change nothing. */
+unsigned bf_detector_idle_samples(const bf_detector *detector, const bf_history *history);
+
 /* What it has been finding is noise, so its levels must follow the next beat at once. */
 static inline void bf_detector_distrust(bf_detector *detector)
 {

@@ -1,5 +1,6 @@
 #include "bf_forest.h"
 
+#include "bf_integers.h"
 #include "bf_program_memory.h"
 
 #define FIRST_SHARED_LEAF 80
@@ -24,6 +25,12 @@ static unsigned read_two_bytes(const uint8_t *bytes)
     return bf_rom_u8(bytes) | (unsigned)bf_rom_u8(bytes + 1) << 8;
 }
 
+BF_APART const uint8_t *pass_long_split(const uint8_t *node, const int16_t *features)
+{
+    bool is_above = features[bf_rom_u8(node + 1)] > (int16_t)read_two_bytes(node + 2);
+    return node + LONG_SPLIT_BYTES + (is_above ? read_two_bytes(node + 4) : 0);
+}
+
 static unsigned tree_votes(const uint8_t *node, const uint16_t *shared_leaves,
                            const uint8_t *levels, const int16_t *features)
 {
@@ -46,10 +53,7 @@ static unsigned tree_votes(const uint8_t *node, const uint16_t *shared_leaves,
         if (code == OWN_LEAF) {
             return read_two_bytes(node + 1);
         }
-        if (features[bf_rom_u8(node + 1)] > (int16_t)read_two_bytes(node + 2)) {
-            node += read_two_bytes(node + 4);
-        }
-        node += LONG_SPLIT_BYTES;
+        node = pass_long_split(node, features);
     }
 }
 
@@ -59,8 +63,10 @@ void bf_forest_vote(const uint8_t *trees, const uint16_t *shared_leaves, const u
     /* Two classes to a word, 16 bits each: 0 and 2 in one, 1 and 3 in the other. */
     uint32_t even = 0, odd = 0;
 
-    for (unsigned length; (length = read_two_bytes(trees)) != 0; trees += length) {
-        uint32_t leaf = tree_votes(trees + LENGTH_BYTES, shared_leaves, levels, features);
+    for (unsigned length; (length = read_two_bytes(trees)) != 0;) {
+        const uint8_t *root = trees + LENGTH_BYTES;
+        trees += length;
+        uint32_t leaf = tree_votes(root, shared_leaves, levels, features);
         leaf |= leaf << 8; /* puts classes 2 and 3 in the upper half */
         even += leaf & 0x000f000f;
         odd += (leaf >> 4) & 0x000f000f;

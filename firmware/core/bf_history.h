@@ -31,10 +31,14 @@ BF_INLINE int32_t bf_history_at(const bf_history *history, int index)
 }
 
 /* The size of a band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz. At most 2^17. */
+BF_INLINE int32_t bf_curvature(const uint16_t *x)
+{
+    return bf_abs((int32_t)x[8] - x[5] - x[3] + x[0]);
+}
+
 BF_INLINE int32_t bf_history_curvature(const bf_history *history, int index)
 {
-    const uint16_t *x = bf_history_span(history, index - 4);
-    return bf_abs((int32_t)x[8] - x[5] - x[3] + x[0]);
+    return bf_curvature(bf_history_span(history, index - 4));
 }
 
 /* Fifteen times the slope. This filter, too, has zeros at exactly 50 and 60 Hz. */
@@ -56,6 +60,34 @@ BF_INLINE bool bf_history_push(bf_history *history, int16_t sample)
         slot[BF_HISTORY_SAMPLES] = biased;
     }
     return moved;
+}
+
+BF_INLINE void bf_history_fill(bf_history *history, int16_t sample)
+{
+    for (int i = 0; i < BF_HISTORY_SAMPLES + BF_HISTORY_SPAN - 1; i++) {
+        history->samples[i] = (uint16_t)(sample + BF_HISTORY_BIAS);
+    }
+}
+
+/* How many samples may come before the place of this age wraps round. */
+BF_INLINE unsigned bf_history_room(const bf_history *history, int age)
+{
+    return 1u + (uint8_t)(age - history->newest - 2);
+}
+
+/* One or more, within the room at age 0. */
+BF_APART void bf_history_push_many(bf_history *history, const int16_t *samples, unsigned count)
+{
+    unsigned first = (uint8_t)(history->newest + 1);
+    history->newest = (uint8_t)(history->newest + count);
+    uint16_t *slots = history->samples + first;
+    do {
+        count--;
+        slots[count] = (uint16_t)((uint16_t)samples[count] + BF_HISTORY_BIAS);
+    } while (count);
+    for (; first < BF_HISTORY_SPAN - 1; first++, slots++) {
+        slots[BF_HISTORY_SAMPLES] = *slots;
+    }
 }
 
 #endif

@@ -2,7 +2,7 @@
 
 int16_t bf_saturate(int32_t value)
 {
-    return (int16_t)bf_max(INT16_MIN, bf_min(value, INT16_MAX));
+    return bf_narrow(value);
 }
 
 void bf_clear(void *memory, unsigned bytes)
@@ -15,6 +15,6 @@ void bf_clear(void *memory, unsigned bytes)
 int16_t bf_ratio_q8(int32_t numerator, int32_t denominator)
 {
     uint32_t size = ((uint32_t)bf_abs(numerator) << 8) / (uint32_t)bf_max(denominator, 1);
-    int16_t ratio = bf_saturate((int32_t)size);
+    int32_t ratio = size >> 15 ? INT16_MAX : (int32_t)size;
     return (int16_t)(numerator < 0 ? -ratio : ratio);
 }

@@ -9,13 +9,16 @@
 #include <stdint.h>
 
 /* At -Os, compilers make calls of small helpers and merge rare code into the path that every sample
- * takes. Both cost a Cortex-M0 dearly. */
+ * takes. Both cost a Cortex-M0 dearly. A tight loop is kept apart from its callers, whose values
+ * would take its registers. */
 #ifdef __GNUC__
 #define BF_INLINE static inline __attribute__((always_inline))
 #define BF_RARE static __attribute__((noinline))
+#define BF_APART static __attribute__((noinline, unused))
 #else
 #define BF_INLINE static inline
 #define BF_RARE static
+#define BF_APART static inline
 #endif
 
 typedef char bf_right_shift_must_round_down[(-3 >> 1) == -2 ? 1 : -1];
@@ -35,6 +38,11 @@ static inline int32_t bf_max(int32_t a, int32_t b)
     return a > b ? a : b;
 }
 
+BF_INLINE unsigned bf_fewer(unsigned a, unsigned b)
+{
+    return a < b ? a : b;
+}
+
 /* A running mean, moved one part in 2^shift of the way to a value from 0 to 65535. */
 static inline uint16_t bf_follow(uint16_t mean, int32_t value, int shift)
 {
@@ -46,7 +54,7 @@ int16_t bf_saturate(int32_t value);
 /* The same, for a loop in which the value nearly always fits. */
 BF_INLINE int16_t bf_narrow(int32_t value)
 {
-    return (int16_t)(value < INT16_MIN || value > INT16_MAX ? bf_saturate(value) : value);
+    return (int16_t)((int16_t)value == value ? value : (value >> 31) ^ INT16_MAX);
 }
 
 void bf_clear(void *memory, unsigned bytes);

@@ -9,6 +9,7 @@
 
 /* The filter runs this far behind, so that a beat's whole window is in when it is found. */
 #define BF_LAG_SAMPLES 8
+#define BF_FILTER_AGE (BF_LAG_SAMPLES + 8) /* of its oldest sample */
 #define BF_ENERGY_SAMPLES 8
 #define BF_HOLD_SAMPLES 30
 
@@ -25,27 +26,45 @@ typedef struct {
     int32_t curvatures[BF_ENERGY_SAMPLES];
 } bf_peaks;
 
+/* Put a curvature in the place of the oldest. Returns whether the held peak has risen. */
+BF_INLINE bool bf_peaks_follow(int32_t *energy, bf_peak *held, int32_t *oldest, int32_t curvature)
+{
+    int32_t change = curvature - *oldest;
+    *oldest = curvature;
+    *energy += change;
+    if (change <= 0) {
+        if (*energy < held->floor) {
+            held->floor = *energy;
+        }
+    } else if (*energy > held->height) {
+        held->height = *energy;
+        return true;
+    }
+    return false;
+}
+
 /* Look at the newest sample. Returns true when the held peak is due: nothing higher has come for
  * 200 ms. */
 BF_INLINE bool bf_peaks_push(bf_peaks *peaks, const bf_history *history)
 {
-    int32_t curvature = bf_history_curvature(history, history->newest - BF_LAG_SAMPLES - 4);
+    int32_t curvature = bf_curvature(bf_history_span(history, history->newest - BF_FILTER_AGE));
     int32_t *oldest = &peaks->curvatures[history->newest % BF_ENERGY_SAMPLES];
-    int32_t change = curvature - *oldest;
-    *oldest = curvature;
-    int32_t energy = peaks->energy += change;
-
-    if (change <= 0) {
-        if (energy < peaks->held.floor) {
-            peaks->held.floor = energy;
-        }
-    } else if (energy > peaks->held.height) {
-        peaks->held.height = energy;
+    if (bf_peaks_follow(&peaks->energy, &peaks->held, oldest, curvature)) {
         peaks->wait = BF_HOLD_SAMPLES;
         return false;
     }
     return peaks->wait && --peaks->wait == 0;
 }
+
+/* No peak can fall due within this many samples. */
+BF_INLINE unsigned bf_peaks_idle_samples(const bf_peaks *peaks)
+{
+    return peaks->wait ? peaks->wait - 1 : BF_HOLD_SAMPLES;
+}
+
+/* Look at the newest `count` samples: one or more, all idle, and in one row of the history
+ * at the filter's age. */
+void bf_peaks_push_many(bf_peaks *peaks, const bf_history *history, unsigned count);
 
 /* Hand over the peak that is due, and start to look for the next. */
 void bf_peaks_release(bf_peaks *peaks, bf_peak *peak);

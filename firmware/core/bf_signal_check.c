@@ -27,3 +27,32 @@ void bf_signal_check_repeat(bf_signal_check *check, const bf_history *history)
         check->settling = SETTLE_SAMPLES;
     }
 }
+
+unsigned bf_signal_check_pass(bf_signal_check *check, const bf_history *history,
+                              const int16_t *samples, unsigned count)
+{
+    if (check->settling) {
+        return 0;
+    }
+    /* Skip as far as the repeats cannot add up to a rail, and count them backwards from there. */
+    const uint16_t *values = (const uint16_t *)samples;
+    unsigned held = check->held;
+    unsigned done = 0;
+    while (done < count && held < SATURATED_SAMPLES - 1) {
+        unsigned last = bf_fewer(count, done + SATURATED_SAMPLES - 1 - held) - 1;
+        unsigned start = last;
+        while (start && values[start - 1] == values[last]) {
+            start--;
+        }
+        held = last - start;
+        if (!start && samples[0] == bf_history_at(history, history->newest)) {
+            held += check->held + 1u;
+        }
+        done = last + 1;
+    }
+    if (done) {
+        check->held = (uint8_t)held;
+        check->saturated = false;
+    }
+    return done;
+}

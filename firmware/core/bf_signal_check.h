@@ -29,4 +29,9 @@ BF_INLINE void bf_signal_check_push(bf_signal_check *check, const bf_history *hi
     }
 }
 
+/* Look at up to `count` samples before they enter the history, short of any that could be stuck.
+ * Returns how many it passed. */
+unsigned bf_signal_check_pass(bf_signal_check *check, const bf_history *history,
+                              const int16_t *samples, unsigned count);
+
 #endif

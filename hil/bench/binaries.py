@@ -31,8 +31,10 @@ class Footprint:
     flash_bytes_by_stage: dict[str, int]
 
 
-def measure_footprint(board: Board, source_dir: Path, scratch_dir: Path) -> Footprint:
-    """Link bf_init, bf_push and any bf_rhythm_assess alone, and size the result."""
+def measure_footprint(
+    board: Board, source_dir: Path, scratch_dir: Path, entry: str = "bf_push"
+) -> Footprint:
+    """Link bf_init, the entry and any bf_rhythm_assess alone, and size the result."""
     sources = sorted(source_dir.absolute().glob("*.c"))
     flags = [*board.machine_flags, "-std=c99", "-Os", "-ffunction-sections", "-fdata-sections"]
     if board.target == "simavr":
@@ -42,7 +44,7 @@ def measure_footprint(board: Board, source_dir: Path, scratch_dir: Path) -> Foot
         sources.append(_BARE_METAL_DIR / "string.c")
     _run_tool(board, "gcc", *flags, "-c", *sources, cwd=scratch_dir)
     objects = [f"{source.stem}.o" for source in sources]
-    link = "-Wl,--gc-sections,--entry=bf_push,--undefined=bf_init,--print-map"
+    link = f"-Wl,--gc-sections,--entry={entry},--undefined=bf_init,--print-map"
     if (source_dir / "beatforest_rhythm.h").is_file():
         link += ",--undefined=bf_rhythm_assess"
     layout = _run_tool(board, "gcc", *flags, link, *objects, "-lgcc", "-oalone", cwd=scratch_dir)

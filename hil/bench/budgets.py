@@ -1,10 +1,17 @@
 """What the default model with the `packed` back end may cost, and what it is compared with."""
 
+from operator import attrgetter
+
 from .cost import Cost
 
 # By board, then by field of Cost. The tests fail when a count is above its budget.
 BUDGETS: dict[str, dict[str, float]] = {
-    "microbit": {"instructions_per_s": 33_600, "flash_bytes": 12 * 1024, "ram_bytes": 1536},
+    "microbit": {
+        "instructions_per_s": 31_800,
+        "in_blocks.instructions_per_s": 25_500,
+        "flash_bytes": 12 * 1024,
+        "ram_bytes": 1536,
+    },
     "uno": {"worst_push_ms": 6.66},  # one sample period
 }
 
@@ -15,7 +22,7 @@ OSEA = {"flash_bytes": 19_108, "static_ram_bytes": 14_048, "instructions_per_s":
 def over_budget(cost: Cost) -> list[str]:
     """One line for each count that is above its budget."""
     return [
-        f"{name} on {cost.board} is {getattr(cost, name):,}, above its budget of {limit:,}"
+        f"{name} on {cost.board} is {count:,}, above its budget of {limit:,}"
         for name, limit in BUDGETS.get(cost.board, {}).items()
-        if getattr(cost, name) > limit
+        if (count := attrgetter(name)(cost)) > limit
     ]

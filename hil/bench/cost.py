@@ -15,7 +15,7 @@ from ...host.pipeline.integers import Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.stream import Stream
 from ..boards import Board
-from ..building.build import build_from_library, check_can_build
+from ..building.build import Firmware, build_from_library, check_can_build
 from ..emulators import check_has_emulator, run_emulator
 from . import binaries, traces
 from .session import Session, run_session
@@ -52,6 +52,7 @@ class Cost:
     worst_push_ms: float | None = None
     stages: tuple[Share, ...] = ()
     functions: tuple[Share, ...] = ()
+    in_blocks: "Cost | None" = None  # the same, of bf_push_many with blocks of 30 samples
 
 
 def measure_cost(
@@ -74,21 +75,36 @@ def measure_library(
 ) -> Cost:
     """Measure an export of the model, which may have been edited."""
     firmware = build_from_library(board, library_dir, app_dir=PROJECT_DIR / "bench")
-    source_dir = library_dir / "src"
+    singly, in_blocks = (
+        _measure_entry(firmware, library_dir / "src", model, backend, signals, in_blocks)
+        for in_blocks in (False, True)
+    )
+    return replace(singly, in_blocks=in_blocks)
+
+
+def _measure_entry(
+    firmware: Firmware,
+    source_dir: Path,
+    model: Model,
+    backend: str,
+    signals: Sequence[Samples],
+    in_blocks: bool,
+) -> Cost:
+    board, name = firmware.board, "bf_push_many" if in_blocks else "bf_push"
     with tempfile.TemporaryDirectory() as scratch:
-        session, trace = _run(board, firmware.image, signals, Path(scratch, "trace"))
+        session, trace = _run(board, firmware.image, signals, in_blocks, Path(scratch, "trace"))
         _check_beats(session, model, signals)
         cost = _from_session(board, backend, session)
         if trace is None:
             return cost
-        footprint = binaries.measure_footprint(board, source_dir, Path(scratch))
+        footprint = binaries.measure_footprint(board, source_dir, Path(scratch), name)
 
-    entry = binaries.function_addresses(board, firmware.elf, "bf_push").start
+    entry = binaries.function_addresses(board, firmware.elf, name).start
     caller = binaries.function_addresses(board, firmware.elf, "bench_call")
     calls = traces.find_calls(trace, entry, caller)
-    if len(calls.instructions) != sum(map(len, signals)):
+    if len(calls.instructions) != session.calls:
         raise BeatforestError(
-            f"the emulator's trace of {board.name} lacks some calls of bf_push. Free some space "
+            f"the emulator's trace of {board.name} lacks some calls of {name}. Free some space "
             f"in {tempfile.gettempdir()}, where it is written."
         )
     origins = binaries.find_origins(board, firmware.elf, calls.instructions_by_address, source_dir)
@@ -98,7 +114,7 @@ def measure_library(
         by_stage[origins[address].stage] += count
         by_function[origins[address].function] += count
 
-    duration_s = len(calls.instructions) / SAMPLE_RATE_HZ
+    duration_s = sum(map(len, signals)) / SAMPLE_RATE_HZ
     static_ram_bytes = cost.static_ram_bytes + footprint.static_ram_bytes
     cost = replace(
         cost,
@@ -122,7 +138,7 @@ def measure_library(
 
 
 def _run(
-    board: Board, image: Path, signals: Sequence[Samples], log: Path
+    board: Board, image: Path, signals: Sequence[Samples], in_blocks: bool, log: Path
 ) -> tuple[Session, traces.Trace | None]:
     with run_emulator(
         board,
@@ -130,7 +146,7 @@ def _run(
         qemu_options=(*traces.QEMU_LOG_OPTIONS, str(log)),
         trace=log if board.target == "simavr" else None,
     ) as emulator:
-        session = run_session(emulator.url, signals)
+        session = run_session(emulator.url, signals, in_blocks)
     if board.target == "native":
         return session, None
     read_trace = traces.read_qemu_trace if board.target == "qemu" else traces.read_simavr_trace

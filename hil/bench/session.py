@@ -12,8 +12,8 @@ from ..boards import BAUD
 from ..link.serial_line import SerialLine
 
 DONE = 0
-START, MEMORY, ECHO = b"\xfd", b"\xfe", b"\xff"
-MAX_BLOCK_SAMPLES = 31
+START_BLOCKS, START, MEMORY, ECHO = b"\xfc", b"\xfd", b"\xfe", b"\xff"
+MAX_BLOCK_SAMPLES = 30
 REPLY_WAIT_S = 60
 # Few pings, since QEMU can go deaf if over 32 bytes arrive before the UART is on.
 PING_WAITS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 20)
@@ -30,25 +30,27 @@ class ReportedBeat:
 @dataclass(frozen=True)
 class Session:
     beats: tuple[tuple[ReportedBeat, ...], ...]  # of each signal
+    calls: int  # of bf_push, or of bf_push_many
     state_bytes: int
     beat_bytes: int
     stack_bytes: int
 
 
-def run_session(url: str, signals: Sequence[Samples]) -> Session:
+def run_session(url: str, signals: Sequence[Samples], in_blocks: bool = False) -> Session:
     """Push each signal through the bench firmware at this pyserial URL, from a fresh state."""
     with closing(SerialLine(url, BAUD)) as line:
         device = _Device(line)
         device.wait_until_listening()
-        beats = tuple(device.push_signal(signal) for signal in signals)
+        beats = tuple(device.push_signal(signal, in_blocks) for signal in signals)
         line.write(MEMORY)
-        return Session(beats, *device.read("<3H"))
+        return Session(beats, device.calls, *device.read("<3H"))
 
 
 class _Device:
     def __init__(self, line: SerialLine) -> None:
         self._line = line
         self._received = b""
+        self.calls = 0
 
     def wait_until_listening(self) -> None:
         """A chip may drop what arrives before its UART is on, so ask until it answers."""
@@ -58,15 +60,17 @@ class _Device:
                 return
         raise BeatforestError("the bench firmware did not start. Run: beatforest doctor")
 
-    def push_signal(self, samples: Samples) -> tuple[ReportedBeat, ...]:
-        self._line.write(START)
+    def push_signal(self, samples: Samples, in_blocks: bool) -> tuple[ReportedBeat, ...]:
+        self._line.write(START_BLOCKS if in_blocks else START)
         while self.read("B") != (DONE,):
             pass  # answers to pings
         beats = []
         for start in range(0, len(samples), MAX_BLOCK_SAMPLES):
             block = samples[start : start + MAX_BLOCK_SAMPLES]
             self._line.write(bytes([len(block)]) + block.astype("<i2").tobytes())
+            self.calls += 1 if in_blocks else len(block)
             while (place := self.read("B")[0]) != DONE:
+                self.calls += in_blocks and place < len(block)  # for the rest of the block
                 sample, label, *votes = self.read("<IB4H")
                 delay = start + place - 1 - sample
                 beats.append(ReportedBeat(sample, chr(label), tuple(votes), delay))

@@ -1,6 +1,7 @@
 """The C core, under the address and undefined-behaviour sanitizers, against the host model."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -66,7 +67,7 @@ SCRIPTS = st.lists(
 )
 
 
-def transcript(stream, script):
+def transcript(stream, script, end=("flush",)):
     """All that a caller can see after each call."""
     seen = []
 
@@ -74,7 +75,7 @@ def transcript(stream, script):
         rhythm = stream.rhythm_model and stream.rhythm()
         seen.append((beats, stream.signal_status, stream.heart_rate_bpm, rhythm))
 
-    for step in [*script, "flush"]:
+    for step in [*script, *end]:
         if step == "flush":
             note(stream.flush())
         elif isinstance(step, int):
@@ -108,6 +109,69 @@ def test_every_feature_agrees_on_any_input(script):
 @given(SCRIPTS)
 def test_every_rhythm_feature_agrees_on_any_input(script):
     assert_twins_agree(load_model(), script, EVERY_RHYTHM_FEATURE)
+
+
+def assert_blocks_agree(model, script, sizes, rhythm_model=None):
+    """bf_push_many against bf_push, which the other tests hold to the twin.
+
+    Blocks take the sizes in turn, and for a negative one the two calls are mixed.
+    """
+    sizes, count = cycle(sizes), 0
+    with (
+        NativeStream(model, sanitize=True, rhythm_model=rhythm_model) as many,
+        NativeStream(model, sanitize=True, rhythm_model=rhythm_model) as single,
+    ):
+        for step in script:
+            rest = step[0] if isinstance(step, tuple) else ()
+            if not len(rest):
+                assert transcript(many, [step], end=()) == transcript(single, [step], end=())
+            while len(rest):
+                size = next(sizes)
+                block = rest[: abs(size)]
+                if size < 0:
+                    used, beats = len(block), many.push(block)
+                    assert single.push(block) == beats
+                else:
+                    used, beats = many.push_until_beat(block)
+                    assert beats or used == len(block)
+                    assert single.push(block[:used][:-1]) == []
+                    assert single.push(block[:used][-1:]) == beats
+                assert many.signal_status == single.signal_status
+                assert many.heart_rate_bpm == single.heart_rate_bpm
+                rest, count = rest[used:], count + len(beats)
+        assert transcript(many, []) == transcript(single, [])
+    return count
+
+
+BLOCK_SIZES = st.lists(st.integers(-40, 70) | st.just(3000), max_size=6).map(lambda s: [*s, 30])
+
+
+@settings(max_examples=100)
+@given(SCRIPTS, BLOCK_SIZES)
+def test_blocks_give_the_same_beats_at_the_same_samples_however_they_are_cut(script, sizes):
+    assert_blocks_agree(load_model(), script, sizes, EVERY_RHYTHM_FEATURE)
+
+
+@given(SEEDS, BLOCK_SIZES)
+def test_blocks_agree_where_the_input_sticks_and_weak_beats_are_searched_for(seed, sizes):
+    random = np.random.default_rng(seed)
+    ecg = simulate(40, seed, heart_rate_bpm=int(random.integers(35, 120)), ectopic_share=0.2)
+    samples = ecg.samples.copy()
+    for peak in random.choice(ecg.positions[4:], 5):
+        samples[peak - 30 : peak + 30] //= random.integers(5, 9)
+    for length in (14, 15, 16, 17, 30, 225, 226):  # around those of a rail and of a flat line
+        start = random.integers(len(samples))
+        samples[start : start + length] = random.choice([samples[start], 900])
+    assert assert_blocks_agree(EVERY_FEATURE, [2**32 - 3000, (samples, [])], sizes) > 10
+
+
+def test_blocks_agree_where_candidates_grow_too_old_between_slow_beats():
+    random = np.random.default_rng(0)
+    spikes = np.zeros(150_000)
+    spikes[np.cumsum(random.integers(40, 220, 650))] = random.uniform(38, 50, 650)
+    spikes[np.cumsum(random.integers(200, 440, 330))] = 300
+    samples = np.convolve(spikes, [0.4, 1, 0.4]) + np.arange(len(spikes) + 2) % 2
+    assert assert_blocks_agree(load_model(), [(samples.astype(np.int16), [])], [3000]) > 200
 
 
 @pytest.mark.parametrize("heart_rate_bpm", [25, 70, 200])

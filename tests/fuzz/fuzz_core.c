@@ -1,4 +1,4 @@
-/* libFuzzer's entry to bf_push, bf_gap and bf_flush.
+/* libFuzzer's entry to bf_push, bf_push_many, bf_gap and bf_flush.
  *
  * Raw samples would need kilobytes for each beat, so the input is a list of pieces that each stand
  * for a stretch of signal or for a call. The promises of beatforest.h are checked at every beat. */
@@ -27,6 +27,7 @@ enum {
 };
 
 static bf_state state;
+static bf_state in_blocks;
 static uint64_t elapsed_samples;
 static uint64_t latest_gap_end;
 static uint64_t previous_beat;
@@ -49,14 +50,25 @@ static void check_beat(const bf_beat *beat)
     has_previous_beat = true;
 }
 
-static void push(int32_t sample)
+/* A second state takes the same samples in blocks, and must report the same beats when it does. */
+static void push(const int16_t *samples, size_t count)
 {
-    bf_beat beat;
-
-    elapsed_samples++;
-    if (bf_push(&state, (int16_t)sample, &beat)) {
-        check_beat(&beat);
+    for (size_t done = 0, used; done < count; done += used) {
+        bf_beat beat, of_block;
+        const bool reported =
+            bf_push_many(&in_blocks, samples + done, count - done, &used, &of_block);
+        assert(used > 0 && (reported ? used <= count - done : used == count - done));
+        for (size_t i = 0; i < used; i++) {
+            elapsed_samples++;
+            assert(bf_push(&state, samples[done + i], &beat) == (reported && i + 1 == used));
+        }
+        if (reported) {
+            check_beat(&beat);
+            assert(beat.sample == of_block.sample && beat.label == of_block.label);
+            assert(memcmp(beat.features, of_block.features, sizeof beat.features) == 0);
+        }
     }
+    assert(bf_signal_status(&state) == bf_signal_status(&in_blocks));
 }
 
 static void flush(void)
@@ -66,6 +78,8 @@ static void flush(void)
     for (int calls = 1; bf_flush(&state, &beat); calls++) {
         assert(calls <= 4);
         check_beat(&beat);
+    }
+    while (bf_flush(&in_blocks, &beat)) {
     }
 }
 
@@ -94,14 +108,18 @@ static void play(const piece *p)
     if (p->kind % KIND_COUNT == GAP) {
         const uint32_t missing_samples = (uint32_t)p->rest << (p->width % 32);
         bf_gap(&state, missing_samples);
+        bf_gap(&in_blocks, missing_samples);
         elapsed_samples += missing_samples;
         latest_gap_end = elapsed_samples;
     } else if (p->kind % KIND_COUNT == FLUSH) {
         flush();
     } else {
-        for (int32_t time = 0; time < (p->repeats % 16 + 1) * (2 * p->period + 1); time++) {
-            push(sample_of(p, time));
+        static int16_t samples[16 * 511];
+        const int32_t count = (p->repeats % 16 + 1) * (2 * p->period + 1);
+        for (int32_t time = 0; time < count; time++) {
+            samples[time] = (int16_t)sample_of(p, time);
         }
+        push(samples, (size_t)count);
     }
 }
 
@@ -109,6 +127,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     memset(&state, 0xA5, sizeof state);
     bf_init(&state);
+    bf_init(&in_blocks);
     elapsed_samples = latest_gap_end = 0;
     has_previous_beat = false;
 

@@ -34,6 +34,12 @@ bool bf_push(bf_state *state, int16_t sample, bf_beat *beat)
     __asm__ volatile(".rept {nops}\\n nop\\n .endr");
     return false;
 }}
+bool bf_push_many(bf_state *state, const int16_t *samples, size_t count, size_t *used, bf_beat *b)
+{{
+    __asm__ volatile(".rept {nops}\\n nop\\n .endr");
+    *used = count;
+    return false;
+}}
 """
 
 
@@ -64,6 +70,9 @@ def test_the_default_model_is_within_its_budgets(name, data_dir):
     field, limit = next(iter(BUDGETS[name].items()))
     (complaint,) = over_budget(dataclasses.replace(cost, **{field: limit + 1}))
     assert field in complaint
+    if name == "microbit":
+        (complaint,) = over_budget(dataclasses.replace(cost, in_blocks=cost))
+        assert "in_blocks" in complaint
 
 
 @pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1", "uno", "mega2560"])
@@ -74,6 +83,7 @@ def test_added_instructions_flash_and_stack_are_counted_exactly(name, tmp_path):
     assert 100 < small.worst_push_instructions < 125
     assert large.worst_push_instructions - small.worst_push_instructions == 600
     assert large.instructions_per_s == 150 * large.worst_push_instructions
+    assert large.in_blocks.instructions_per_s - small.in_blocks.instructions_per_s == 5 * 600
     assert large.flash_bytes - small.flash_bytes == 600 * 2
     # AVR also pushes a frame pointer, and a return address of two bytes, or on the Mega three.
     assert 16 <= small.stack_bytes <= 20 + (name == "mega2560")
@@ -120,6 +130,7 @@ def test_the_delay_runs_from_the_r_peak_to_the_push_that_reports_it():
     ]
     cost = measure_cost(BOARDS["native"], load_model(), "packed", [SHORT_SIGNAL])
     assert (cost.beats, cost.worst_delay_ms) == (len(delays), round(max(delays) / 0.15))
+    assert cost.in_blocks.worst_delay_ms == cost.worst_delay_ms
 
 
 def test_without_data_the_command_says_that_the_signal_is_synthetic(run_cli, tmp_path):

@@ -48,7 +48,7 @@ def test_samples_that_int16_would_change_are_refused(samples):
 
 def test_the_sanitizers_report_a_fault_in_the_core(monkeypatch, tmp_path):
     faulty = tmp_path / DRIVER.name
-    faulty.write_text(DRIVER.read_text().replace("samples[i]", "samples[i - 1]"))
+    faulty.write_text(DRIVER.read_text().replace("block[i]", "samples[i - 1]"))
     monkeypatch.setattr("beatforest.hil.native_core.DRIVER", faulty)
     monkeypatch.setenv("BEATFOREST_CACHE", str(tmp_path))
     with pytest.raises(CoreCrashError, match="out of bounds"):

@@ -97,22 +97,27 @@ static void choose_main(bf_families *families)
 }
 
 /* The QRS complex's area over its curvature, which needs no onset or end to be found. */
-static int16_t breadth(const int16_t *slopes)
+BF_APART int16_t breadth(const int16_t *slopes)
 {
-    const int16_t *first = slopes + 2;
-    const int16_t *end = first + BREADTH_SAMPLES;
     int32_t rise = 0;
     int32_t curvature = 0;
-    for (const int16_t *slope = first; slope < end; slope++) {
-        rise += *slope;
-        curvature += bf_abs((int32_t)slope[1] - slope[-1]);
-    }
+    int32_t before = slopes[1];
+    int32_t here = slopes[2];
+    int i = 0;
+    do {
+        int32_t after = slopes[3 + i];
+        rise += here;
+        curvature += bf_abs(after - before);
+        before = here;
+        here = after;
+    } while (++i < BREADTH_SAMPLES);
     int32_t level = -(rise >> 1);
     int32_t area = 0;
-    for (const int16_t *slope = first; slope < end; slope++) {
-        level += *slope;
+    i = 0;
+    do {
+        level += slopes[2 + i];
         area += bf_abs(level);
-    }
+    } while (++i < BREADTH_SAMPLES);
     int16_t ratio = bf_ratio_q8(area >> 3, curvature);
     return ratio < BREADTH_MAX ? ratio : BREADTH_MAX;
 }

@@ -7,17 +7,21 @@
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int step,
                           int32_t gain, int16_t *slopes)
 {
-    for (int i = 0; i < count; i += step) {
-        slopes[i] = bf_narrow(gain * bf_history_slope(history, first_index + i));
-    }
+    const int16_t *end = slopes + count;
+    do {
+        *slopes = bf_narrow(gain * bf_history_slope(history, first_index));
+        first_index += step;
+        slopes += step;
+    } while (slopes < end);
 }
 
 int32_t bf_shape_difference(const int16_t *slopes, const int16_t *mean, int points, int32_t enough)
 {
     int32_t difference = 0;
-    for (int i = 0; i < points && difference < enough; i++) {
+    int i = 0;
+    do {
         difference += bf_abs((int32_t)slopes[2 * i] - mean[i]);
-    }
+    } while (difference < enough && ++i != points);
     return difference;
 }
 
@@ -37,9 +41,11 @@ int16_t bf_shape_distance_q8(const int16_t *slopes, const int16_t *mean, int poi
 void bf_shape_blend(const int16_t *slopes, int16_t *mean, int points, int shift)
 {
     int32_t half = 1 << shift >> 1;
-    for (int i = 0; i < points; i++) {
-        mean[i] = (int16_t)(mean[i] + (((int32_t)slopes[2 * i] - mean[i] + half) >> shift));
-    }
+    do {
+        *mean = (int16_t)(*mean + (((int32_t)*slopes - *mean + half) >> shift));
+        mean++;
+        slopes += 2;
+    } while (--points);
 }
 
 #endif

@@ -8,8 +8,8 @@
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int step,
                           int32_t gain, int16_t *slopes);
 
-/* The functions below take every other one of `slopes`, and all `points` of a running mean shape.
- */
+/* The functions below take every other one of `slopes`, and all `points` of a running mean shape,
+ * which are one or more. */
 
 /* The summed difference. Counting stops once `enough` is reached. */
 int32_t bf_shape_difference(const int16_t *slopes, const int16_t *mean, int points, int32_t enough);

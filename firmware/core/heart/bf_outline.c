@@ -8,21 +8,28 @@
 #define CLARITY_MAX 1023
 #define CHANGE_MAX 80
 
+/* At every other sample. */
+BF_APART int32_t sum_curvatures(const bf_history *history, int index, int count)
+{
+    int32_t total = 0;
+    do {
+        total += bf_history_curvature(history, index);
+        index += 2;
+    } while (--count);
+    return total;
+}
+
 /* The peak's height over the mean curvature around it, short of the neighbouring beats. */
 static int16_t measure_clarity(const bf_history *history, int r_index, const bf_detection *found)
 {
     int reach = found->rr_samples ? (int)found->rr_samples - BF_QRS_REACH_SAMPLES : BEFORE_SAMPLES;
     reach = (int)bf_min(bf_max(reach, BF_QRS_REACH_SAMPLES + 2), BEFORE_SAMPLES);
-    int32_t total = 0;
-    int count = 0;
-    for (int offset = BF_QRS_REACH_SAMPLES; offset <= reach; offset += 2) {
-        total += bf_history_curvature(history, r_index - offset);
-        count++;
-        if (offset <= AFTER_SAMPLES) {
-            total += bf_history_curvature(history, r_index + offset);
-            count++;
-        }
-    }
+    int before = (reach - BF_QRS_REACH_SAMPLES + 2) >> 1;
+    int after = (int)bf_min(before, (AFTER_SAMPLES - BF_QRS_REACH_SAMPLES + 2) / 2);
+    int count = before + after;
+    int32_t total =
+        sum_curvatures(history, r_index - BF_QRS_REACH_SAMPLES - 2 * (before - 1), before) +
+        sum_curvatures(history, r_index + BF_QRS_REACH_SAMPLES, after);
     uint32_t clarity = (uint32_t)found->height * (uint8_t)count / (uint32_t)(2 * (total + count));
     return (int16_t)bf_min((int32_t)clarity, CLARITY_MAX);
 }
