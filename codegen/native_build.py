@@ -2,16 +2,17 @@
 
 import hashlib
 import os
+import platform
 import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from filelock import FileLock
-
+from ..firmware.flashing.zig import INSTALL_ZIG, ZIG_CC, find_zig
 from ..host.errors import BeatforestError
 
 _ERROR_LINE = re.compile(r".*(?:error:|undefined reference|cannot find).*", re.IGNORECASE)
@@ -27,15 +28,39 @@ def build_program(
     builds_dir: Path,
     libraries: Sequence[str] = (),
 ) -> Path:
-    """The program made of these files, by name, with the compiler that CC names, else `cc`."""
+    """The program made of these files, by name, with the compiler that CC names, `cc` or zig."""
+    return _build(sources, flags, builds_dir, libraries, ".exe" if os.name == "nt" else "")
+
+
+def build_shared_library(
+    sources: Mapping[str, str], flags: Sequence[str], builds_dir: Path
+) -> Path:
+    """Like `build_program`, for ctypes. The file's stem is a digest of all that went into it."""
+    if os.name == "nt":
+        return _build(sources, [*flags, "-shared"], builds_dir, (), ".dll")
+    flags = [*flags, "-shared", "-fPIC", "-fvisibility=hidden"]
+    return _build(sources, flags, builds_dir, (), ".so")
+
+
+def _build(
+    sources: Mapping[str, str],
+    flags: Sequence[str],
+    builds_dir: Path,
+    libraries: Sequence[str],
+    suffix: str,
+) -> Path:
     command = [*_compiler(), *flags, *sorted(name for name in sources if name.endswith(".c"))]
     command += libraries
-    digest = hashlib.sha256(repr((command, sorted(sources.items()))).encode()).hexdigest()
-    program = builds_dir / f"{digest[:24]}{'.exe' if os.name == 'nt' else ''}"
-    builds_dir.mkdir(parents=True, exist_ok=True)
-    with FileLock(program.with_suffix(".lock")):
-        if not program.exists():
-            _compile(command, sources, program)
+    machine = sys.platform, platform.machine()  # unlike computers may share a home folder
+    digest = hashlib.sha256(repr((machine, command, sorted(sources.items()))).encode()).hexdigest()
+    program = builds_dir / f"{digest[:24]}{suffix}"
+    if not program.exists():
+        from filelock import FileLock  # slow to import, and seldom needed
+
+        builds_dir.mkdir(parents=True, exist_ok=True)
+        with FileLock(program.with_suffix(".lock")):
+            if not program.exists():
+                _compile(command, sources, program)
     return program
 
 
@@ -52,13 +77,19 @@ def why_it_failed(result: subprocess.CompletedProcess[str]) -> str:
 
 
 def _compiler() -> list[str]:
-    named = os.environ.get("CC", "").strip() or "cc"
+    named = os.environ.get("CC", "").strip()
+    if not named and not shutil.which("cc") and (zig := find_zig()):
+        return [zig, *ZIG_CC]
+    ending = "." if named else f", or run: {INSTALL_ZIG}"
+    named = named or "cc"
     try:
         compiler = shlex.split(named, posix=os.name == "posix")
     except ValueError as error:
         raise BeatforestError(f"CC is not a command: {named}. Close its quotes.") from error
     if shutil.which(compiler[0]) is None:
-        raise BeatforestError(f"{compiler[0]} is not installed. Install gcc or clang, or set CC.")
+        raise BeatforestError(
+            f"{compiler[0]} is not installed. Install gcc or clang, or set CC{ending}"
+        )
     return compiler
 
 

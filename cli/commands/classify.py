@@ -56,7 +56,8 @@ def run(
     variability. A file that cannot be read is reported, and the others are still written; the exit
     status is then 2.
     """
-    from ...host.classification import classify
+    from ...codegen.compiled.engine import FASTEST
+    from ...host.classification import classify_with_rhythm
     from ...host.data.annotations import find_annotations
     from ...host.model import load_model
     from ...host.progress import silent
@@ -64,7 +65,6 @@ def run(
     from ...host.results.beat_files import BeatResults, outcome_of
     from ...host.results.files import Failure
     from ...host.results.variability import measure_variability
-    from ..rhythm_beside import finding_rhythm
     from ..views.classification import print_events, print_summary, print_variability
 
     several = len(files) > 1
@@ -88,14 +88,18 @@ def run(
                     progress(f"Reading {file.name}", 0, 0)
                 recording = read_recording(file, fs=fs, lead=lead)
                 shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
-                with finding_rhythm(recording, fs, lead) as rhythm:
-                    beats = classify(
-                        recording, model, as_device=as_device, events=events, progress=shown
-                    )
-                    outcome = replace(outcome_of(recording, beats), name=name, rhythm=rhythm())
-            episodes = outcome.rhythm.episodes if outcome.rhythm else ()
-            variability = measure_variability(recording, beats, episodes)
-            outcome = replace(outcome, variability=variability)
+                beats, rhythm = classify_with_rhythm(
+                    recording,
+                    model,
+                    as_device=as_device,
+                    events=events,
+                    engine=FASTEST,
+                    progress=shown,
+                )
+            variability = measure_variability(recording, beats, rhythm.episodes if rhythm else ())
+            outcome = replace(
+                outcome_of(recording, beats), name=name, rhythm=rhythm, variability=variability
+            )
             outcomes.append(outcome)
             for folder in (out for out in outputs if out.is_folder):
                 BeatResults([outcome]).write(folder.path_for(name), folder.format)

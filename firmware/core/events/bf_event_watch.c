@@ -110,9 +110,15 @@ static void look(bf_event_watch *watch, const bf_history *history)
     }
 }
 
+void bf_event_watch_end(bf_event_watch *watch, uint32_t clock)
+{
+    watch->next_look = clock - 2 * LOOK_SAMPLES;
+    watch->fresh = 0;
+}
+
 void bf_event_watch_init(bf_event_watch *watch)
 {
-    watch->next_look -= 2 * LOOK_SAMPLES;
+    bf_event_watch_end(watch, 0);
     bf_event_quiet_init(&watch->quiet);
     forget(watch);
 }

@@ -31,6 +31,9 @@ typedef struct {
 /* For a zeroed state. */
 void bf_event_watch_init(bf_event_watch *watch);
 
+/* Between runs: end every event, as a long gap would. */
+void bf_event_watch_end(bf_event_watch *watch, uint32_t clock);
+
 /* For the first sample of a run. */
 void bf_event_watch_restart(bf_event_watch *watch, uint32_t clock);
 

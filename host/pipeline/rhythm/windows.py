@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import tee
+from typing import Protocol
 
 from ..finder import BeatFinder, FoundBeat
 from ..integers import Samples
@@ -20,48 +21,86 @@ class Window:
     beat_samples: tuple[int, ...]  # of the beats reported since the window before
 
 
-def measure_windows(runs: Iterable[Samples | int]) -> Iterator[Window]:
-    """A window every ten seconds from 30 seconds on, and one at the end.
+class Follower(Protocol):
+    """Logs the beats of one lead. `push` and `flush` give the samples of those reported."""
 
-    `runs` are chunks of samples and lengths of gaps. The patient is first learned on the start.
-    """
-    finder, log = BeatFinder(), BeatLog()
-    first_runs, runs = tee(runs)
-    for samples in warm_up_runs(first_runs):
-        log.add(finder.push(samples.astype("int64")) + finder.flush(), None)
-    del first_runs  # or it would hold on to the whole recording
-    finder.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
-    origin = finder.next_sample
-    reported: list[FoundBeat] = []
+    def push(self, samples: Samples) -> list[int]: ...
 
-    def follow(released: list[FoundBeat]) -> None:
-        log.add(released, finder.waiting)
-        reported.extend(beat for beat in released if not beat.retracted)
+    def gap(self, missing_samples: int) -> None: ...
 
-    def window() -> Window:
-        beat_samples = tuple(beat.sample - origin for beat in reported)
-        reported.clear()
-        return Window(finder.next_sample - origin, measure(log, finder.next_sample), beat_samples)
+    def flush(self) -> list[int]: ...
 
-    for piece, is_after_window in _cut_at_window_ends(runs):
-        if is_after_window:
-            yield window()
-        if isinstance(piece, int):
-            follow(finder.flush())
-            finder.gap(piece)
-        else:
-            follow(finder.push(piece.astype("int64")))
-    follow(finder.flush())
-    yield window()
+    def measure(self) -> dict[str, int]:
+        """Every rhythm feature of the last 30 seconds."""
 
 
-def _cut_at_window_ends(runs: Iterable[Samples | int]) -> Iterator[tuple[Samples | int, bool]]:
-    """The same runs in pieces, each with whether a window ends where it starts."""
-    room = WINDOW_SAMPLES
-    for run in runs:
+class TwinFollower:
+    def __init__(self) -> None:
+        self._finder, self._log = BeatFinder(), BeatLog()
+        self.gap = self._finder.gap
+
+    def push(self, samples: Samples) -> list[int]:
+        return self._follow(self._finder.push(samples.astype("int64")))
+
+    def flush(self) -> list[int]:
+        return self._follow(self._finder.flush())
+
+    def measure(self) -> dict[str, int]:
+        return measure(self._log, self._finder.next_sample)
+
+    def _follow(self, released: list[FoundBeat]) -> list[int]:
+        self._log.add(released, self._finder.waiting)
+        return [beat.sample for beat in released if not beat.retracted]
+
+
+class WindowMeter:
+    """Gives a window every ten seconds from 30 seconds on, and one at the end."""
+
+    def __init__(self, follower: Follower, warm_up: Iterable[Samples]) -> None:
+        """The patient is first learned on `warm_up`."""
+        self._follower = follower
+        self._origin = WINDOW_SAMPLES + 1
+        for samples in warm_up:
+            follower.push(samples)
+            follower.flush()
+            self._origin += len(samples)
+        follower.gap(WINDOW_SAMPLES + 1)  # the beats are forgotten, but not their shape
+        self._now, self._window_end = 0, WINDOW_SAMPLES
+        self._reported: list[int] = []
+
+    def push(self, run: Samples | int) -> Iterator[Window]:
+        """Take a chunk of samples or the length of a gap, as far as the windows are taken."""
         done, length = 0, run if isinstance(run, int) else len(run)
         while done < length:
-            is_after_window, room = room == 0, room or STRIDE_SAMPLES
-            size = min(length - done, room)
-            yield size if isinstance(run, int) else run[done : done + size], is_after_window
-            done, room = done + size, room - size
+            if self._now == self._window_end:
+                yield self._window()
+                self._window_end += STRIDE_SAMPLES
+            size = min(length - done, self._window_end - self._now)
+            if isinstance(run, int):
+                self._reported += self._follower.flush()
+                self._follower.gap(size)
+            else:
+                self._reported += self._follower.push(run[done : done + size])
+            done += size
+            self._now += size
+
+    def finish(self) -> Window:
+        self._reported += self._follower.flush()
+        return self._window()
+
+    def _window(self) -> Window:
+        beat_samples = tuple([sample - self._origin for sample in self._reported])
+        self._reported.clear()
+        return Window(self._now, self._follower.measure(), beat_samples)
+
+
+def measure_windows(
+    runs: Iterable[Samples | int], follower: Follower | None = None
+) -> Iterator[Window]:
+    """The windows of chunks of samples and lengths of gaps, after learning on their start."""
+    first_runs, runs = tee(runs)
+    meter = WindowMeter(follower or TwinFollower(), warm_up_runs(first_runs))
+    del first_runs  # or it would hold on to the whole recording
+    for run in runs:
+        yield from meter.push(run)
+    yield meter.finish()
