@@ -20,6 +20,10 @@ from .signal.device_signal import device_runs
 MIN_DURATION_S = 9
 STRIP_MAX_S = 65  # up to here a recording is one episode, like those that the model learned from
 
+# Ectopic beats and noise give brief, narrow wins for fibrillation, and the real thing leads by far
+# or for long. This is the lead in votes that the ten-second steps of an episode must add up to.
+FIBRILLATION_LEAD = 300
+
 _BATCH_WINDOWS = 4096
 
 
@@ -142,6 +146,16 @@ def _strides_with_beats(windows: Sequence[Window]) -> set[int]:
     return {sample // STRIDE_SAMPLES for window in windows for sample in window.beat_samples}
 
 
+def without_weak_fibrillation(sums: Ints, column: int) -> Ints:
+    """Each step's votes, but none for fibrillation where it only just wins, and not for long."""
+    others = sums.copy()
+    others[:, column] = 0
+    wins = sums.argmax(axis=1) == column
+    episode = np.cumsum(~wins)  # the same number for the steps of one
+    leads = np.bincount(episode, wins * (sums[:, column] - others.max(axis=1)))
+    return np.where((leads[episode] < FIBRILLATION_LEAD)[:, None], others, sums)
+
+
 def _episodes(
     model: Model, duration_s: float, ends: Sequence[int], with_beats: set[int], votes: Ints
 ) -> Iterator[Episode]:
@@ -157,10 +171,9 @@ def _episodes(
     middles = np.arange(STRIDE_SAMPLES // 2, ends[-1], STRIDE_SAMPLES)
     firsts, stops = np.searchsorted(ends, [middles, middles + WINDOW_SAMPLES])
     running = np.pad(votes.cumsum(axis=0), ((1, 0), (0, 0)))
-    labels = [
-        label if stride in with_beats else "~"
-        for stride, label in enumerate(winners(running[stops] - running[firsts]))
-    ]
+    sums = running[stops] - running[firsts]
+    sums[[stride not in with_beats for stride in range(len(sums))]] = 0
+    labels = winners(without_weak_fibrillation(sums, model.classes.index("A")))
     stride_s, done = STRIDE_SAMPLES / SAMPLE_RATE_HZ, 0
     for label, run in groupby(labels):
         start, done = done, done + len(list(run))

@@ -90,6 +90,14 @@ def texts(value: object, key: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, items)))
 
 
+def record_names(value: object, recipe_path: Path) -> tuple[str, ...]:
+    """A path in a recipe starts from the recipe's folder."""
+    paths = [(name, recipe_path.parent / name) for name in texts(value, "records")]
+    return tuple(
+        str(path) if path.exists() or Path(f"{path}.hea").exists() else name for name, path in paths
+    )
+
+
 def flag(value: object, key: str) -> bool:
     if not isinstance(value, bool):
         raise BeatforestError(f"{key} must be true or false, not {value!r:.40}.")

@@ -58,6 +58,13 @@ def print_rhythm_score(score: RhythmScore) -> None:
         score.title, [f"Reference {score.kind}", *labelled, *MEASURE_HEADINGS.values()], rows
     )
     out.print(f"Challenge score (mean F1 of N, A and O): {score.challenge_score:.3f}")
+    if score.cold:
+        out.print(f"As a board runs it, from a cold start: {score.cold.challenge_score:.3f}")
+    if score.false_episodes:
+        out.print(
+            f"Episodes of fibrillation in the {len(score.false_episodes)} records that have "
+            f"neither it nor flutter: {sum(score.false_episodes.values())}"
+        )
 
 
 def print_events_score(score: EventsScore) -> None:

@@ -5,11 +5,14 @@ import numpy as np
 import pytest
 
 from beatforest.host import BeatforestError, load_model
+from beatforest.host.data.annotations import Annotations
+from beatforest.host.episodes import without_weak_fibrillation
 from beatforest.host.pipeline.forest import count_votes
 from beatforest.host.simulator import simulate
 from beatforest.train import DataOptions, cross_validate, load_recipe
 from beatforest.train.forest.boosting import LOG_ODDS_PER_VOTE, boost_trees
 from beatforest.train.rhythm.evaluation import RhythmScore
+from beatforest.train.rhythm.holter import window_labels
 
 ONE_CORE = {"LOKY_MAX_CPU_COUNT": 1}
 
@@ -59,6 +62,7 @@ def test_cross_validation_learns_true_labels_and_not_arbitrary_ones(own_recipe):
     recipe, data = load_recipe(own_recipe), DataOptions(fs=150)
     result = cross_validate(recipe, data=data)
     assert np.trace(result.evaluations[0].confusion) == 40
+    assert np.trace(result.as_dict()["cold"]["confusion"]) == 40
     assert sorted(int(name) for fold in result.folds for name in fold.left_out) == [*range(40)]
 
     arbitrary = own_recipe.with_name("arbitrary.csv")
@@ -91,3 +95,35 @@ def test_fibrillation_is_found_in_another_database(run_cli, data_dir):
     score = json.loads(run_cli("evaluate", *arguments).stdout)
     assert sum(score["confusion"][1]) == pytest.approx(606, abs=3)  # the directory gives 10:06
     assert score["sensitivity"]["A"] > 70
+
+
+def test_frequent_ectopic_beats_are_no_fibrillation(run_cli, data_dir):
+    arguments = ("--model", "rhythm", "--records", "106", "119", "201", "--data", data_dir)
+    score = json.loads(run_cli("evaluate", *arguments, "--json").stdout)
+    assert score["false_episodes"] == {"106": 0, "119": 0}
+
+
+@pytest.mark.parametrize(
+    ("pattern", "intervals", "note", "label"),
+    [
+        ("N", (120,), "(N", None),
+        ("NNV", (120,), "(N", "O"),
+        ("NNV", (120,), "(AFIB", "A"),
+        ("NNV", (120,), "(AFL", None),
+        ("NNNNV", (120,), "", "O"),
+        ("NNNNV", (90, 140, 110), "", None),  # fibrillation that nobody has marked
+        ("NV", (90, 150), "", "O"),
+    ],
+)
+def test_a_window_of_a_long_record_gets_a_label_only_if_it_is_sure(pattern, intervals, note, label):
+    symbols = ("+", *(pattern * 60)[:60])
+    samples = np.cumsum([0, *(intervals * 60)[:60]])
+    marks = Annotations(150, samples, symbols, (note, *[""] * 60))
+    assert window_labels(marks, [4500]) == [label]
+
+
+def test_only_a_clear_or_a_lasting_lead_makes_an_episode_of_fibrillation():
+    normal, narrow, clear = [900, 0, 0, 0], [0, 540, 500, 0], [0, 900, 500, 0]
+    steps = [normal, *[narrow] * 3, normal, narrow, clear, normal, *[narrow] * 8]
+    winners = without_weak_fibrillation(np.array(steps), 1).argmax(axis=1)
+    assert "".join("NAO~"[index] for index in winners) == "NOOONAANAAAAAAAA"

@@ -4,12 +4,10 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar
 
-from ...host.data.physionet import RECORD_SETS
 from ...host.errors import BeatforestError
 from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
 from ...host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
 from ...host.pipeline.forest import MAX_VOTE
-from ...host.readers.formats.wfdb_record import find_header
 from ..examples.noise import Noise
 from ..recipe_file import (
     MAX_SEED,
@@ -17,6 +15,7 @@ from ..recipe_file import (
     choice,
     flag,
     model_name,
+    record_names,
     remainders,
     texts,
     weight,
@@ -96,7 +95,7 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
 
     return Recipe(
         name=model_name(path.stem),
-        records=tuple(_beside(path, name) for name in texts(document["records"], "records")),
+        records=record_names(document["records"], path),
         candidates=candidates,
         selection=selection,
         feature_count=count,
@@ -137,13 +136,6 @@ def _gate(table: object) -> GateRecipe:
         normal_strip_weight=weighs("normal_strip_weight"),
         fibrillation_strip_weight=weighs("fibrillation_strip_weight"),
     )
-
-
-def _beside(recipe_path: Path, record: str) -> str:
-    """A relative path starts from the recipe's folder."""
-    path = recipe_path.parent / record
-    is_there = path.exists() or find_header(path)
-    return str(path) if is_there and record.lower() not in RECORD_SETS else record
 
 
 def _expand_groups(names: tuple[str, ...]) -> tuple[str, ...]:

@@ -8,7 +8,17 @@ from ...host.data.physionet import NOISE_RECORDS
 from ...host.errors import BeatforestError
 from ...host.model import MAX_LEAVES_PER_TREE, MAX_TREES
 from ...host.pipeline.events import EVENT_FEATURES
-from ..recipe_file import MAX_SEED, check_keys, choice, flag, model_name, remainders, texts, whole
+from ..recipe_file import (
+    MAX_SEED,
+    check_keys,
+    choice,
+    flag,
+    model_name,
+    record_names,
+    remainders,
+    texts,
+    whole,
+)
 
 SLOWEST_PERCENT, FASTEST_PERCENT = 50, 200
 
@@ -44,7 +54,7 @@ def read_events_recipe(document: dict[str, Any], path: Path) -> EventsRecipe:
     features = texts(document.get("features", list(EVENT_FEATURES)), "features")
     return EventsRecipe(
         name=model_name(path.stem),
-        records=tuple(_beside(path, name) for name in texts(document["records"], "records")),
+        records=record_names(document["records"], path),
         challenge_remainders=remainders(document.get("challenge_remainders", [])),
         noise=tuple(choice(name, NOISE_RECORDS, "noise record") for name in noise),
         second_leads=flag(document.get("second_leads", False), "second_leads"),
@@ -54,9 +64,3 @@ def read_events_recipe(document: dict[str, Any], path: Path) -> EventsRecipe:
         max_leaves=count("max_leaves", 2, MAX_LEAVES_PER_TREE),
         seed=count("seed", 0, MAX_SEED),
     )
-
-
-def _beside(recipe_path: Path, name: str) -> str:
-    """A path in a recipe starts from the recipe's folder."""
-    path = recipe_path.parent / name
-    return str(path) if path.exists() or Path(f"{path}.hea").exists() else name

@@ -17,6 +17,7 @@ from ...host.pipeline.events.waveform import EVENT_FEATURES, SECONDS
 from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
+from ..credits import credits_for
 from ..data_options import DataOptions
 from ..forest.bagging import fit_forest, integer_trees
 from ..parallel import parallel_map
@@ -33,15 +34,6 @@ VENTRICULAR_WEIGHT = 3
 EVEN_OUT_EXAMPLES = 75  # where a signal has more of VT and VF, each counts for less
 ROWS_PER_TREE = 0.3
 MAX_VOTE = 7  # fewer kinds of leaf take less flash
-
-CREDITS = {
-    "vfdb": "MIT-BIH Malignant Ventricular Ectopy Database (Greenwald), ODC-By 1.0",
-    "cudb": "Creighton University Ventricular Tachyarrhythmia Database (Nolle et al.), ODC-By 1.0",
-    "mitdb": "MIT-BIH Arrhythmia Database (Moody and Mark), ODC-By 1.0",
-    "svdb": "MIT-BIH Supraventricular Arrhythmia Database (Greenwald), ODC-By 1.0",
-    "nstdb": "MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark), ODC-By 1.0",
-    "challenge-2017": "PhysioNet/CinC Challenge 2017 (Clifford et al.), ODC-By 1.0",
-}
 
 
 @dataclass(frozen=True)
@@ -140,9 +132,7 @@ def _provenance(recipe: EventsRecipe, examples: Sequence[Examples]) -> dict[str,
     counts = np.bincount(np.concatenate([each.is_ventricular for each in examples]))
     return {
         "method": "random forest",
-        "credit": [
-            text for name, text in CREDITS.items() if any(s.database == name for s in sources)
-        ],
+        "credit": credits_for({source.database for source in sources}),
         "records": dict(Counter(each.record.group for each in examples)),
         "patients": [e.record.source.patient for e in examples if e.record.group != STRIPS],
         "challenge_remainders": list(recipe.challenge_remainders),

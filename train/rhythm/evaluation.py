@@ -13,17 +13,27 @@ from ...host.episodes import find_rhythm, judge_recordings
 from ...host.errors import BeatforestError
 from ...host.model import Model
 from ...host.pipeline.integers import Ints
+from ...host.pipeline.rhythm import judge
+from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
 from ..data_options import DataOptions
 from ..parallel import parallel_map
 from ..results import CrossValidation, Fold, Score, model_subject
 from ..scoring.scores import Measure, by_measure, class_percentages
 from ..trial import TEST_RECORDS
+from .holter import ATRIAL_FLUTTER, FIBRILLATION, marked_rhythms
 from .recipe import RhythmRecipe, labelled_files
-from .training import RHYTHM_CLASSES, MeasuredFile, fit_rhythm_model, measure_files
+from .training import (
+    RHYTHM_CLASSES,
+    MeasuredFile,
+    MeasuredRecord,
+    fit_rhythm_model,
+    measure_files,
+    measure_records,
+)
 
 # Sinus bradycardia, flutter, bigeminy, paced rhythm and all the rest are "other".
-_ANNOTATED = {"(N": "N", "(AFIB": "A"}
+_ANNOTATED = {"(N": "N", FIBRILLATION: "A"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,8 @@ class RhythmScore(Score):
     confusion: Ints  # in the order of RHYTHM_CLASSES
     subject: Mapping[str, object] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    cold: "RhythmScore | None" = None  # of the same recordings, as a board runs
+    false_episodes: Mapping[str, int] | None = None  # by record without fibrillation or flutter
 
     @property
     def percentages(self) -> dict[Measure, float | None]:
@@ -49,6 +61,8 @@ class RhythmScore(Score):
             **by_measure(self.percentages),
             self.kind: int(self.confusion.sum()),
             "confusion": self.confusion.tolist(),
+            **({"cold": self.cold.figures()} if self.cold else {}),
+            **({} if self.false_episodes is None else {"false_episodes": self.false_episodes}),
         }
 
 
@@ -57,9 +71,15 @@ def evaluate_rhythm(
 ) -> RhythmScore:
     """Compare each second's episode with the rhythm that was last annotated before it."""
     sources = find_records(records, data.data_dir, progress)
-    confusions = parallel_map(partial(_score_record, model, data), sources, "Scoring", progress)
-    title = f"Model {model.name} ({model.hash}) against the rhythms of {len(sources)} records"
-    return RhythmScore(title, "seconds", np.sum(confusions, axis=0), model_subject(model))
+    scored = parallel_map(partial(_score_record, model, data), sources, "Scoring", progress)
+    confusions, counts = zip(*scored, strict=True)
+    return RhythmScore(
+        f"Model {model.name} ({model.hash}) against the rhythms of {len(sources)} records",
+        "seconds",
+        np.sum(confusions, axis=0),
+        model_subject(model),
+        false_episodes={s.name: n for s, n in zip(sources, counts, strict=True) if n is not None},
+    )
 
 
 def cross_validate_rhythm(
@@ -70,43 +90,58 @@ def cross_validate_rhythm(
     if folds is None or not 2 <= folds <= len(files):
         raise BeatforestError(f"give --folds a number from 2 to the {len(files)} recordings.")
     dealt = sorted(measure_files(files, data, progress), key=lambda example: example.label)
-    score_fold = partial(_score_fold, recipe, dealt, folds)
+    score_fold = partial(_score_fold, recipe, dealt, measure_records(recipe, data, progress), folds)
     scored = parallel_map(score_fold, range(folds), "Cross-validating", progress)
+    fitted, confusions, cold_confusions = zip(*scored, strict=True)
     score = RhythmScore(
         f"Recipe {recipe.name}, in {folds} folds over recordings",
         "recordings",
-        np.sum([confusion for _, confusion in scored], axis=0),
+        np.sum(confusions, axis=0),
         {"recipe": recipe.name, "folds": folds},
+        cold=RhythmScore("As a board runs it", "recordings", np.sum(cold_confusions, axis=0)),
     )
-    return CrossValidation(tuple(fold for fold, _ in scored), (score,))
+    return CrossValidation(fitted, (score,))
 
 
 def _score_fold(
-    recipe: RhythmRecipe, examples: Sequence[MeasuredFile], folds: int, fold: int
-) -> tuple[Fold, Ints]:
-    model = fit_rhythm_model(recipe, [e for i, e in enumerate(examples) if i % folds != fold])
-    left_out = examples[fold::folds]
+    recipe: RhythmRecipe,
+    examples: Sequence[MeasuredFile],
+    records: Sequence[MeasuredRecord],
+    folds: int,
+    fold: int,
+) -> tuple[Fold, Ints, Ints]:
+    kept = [example for index, example in enumerate(examples) if index % folds != fold]
+    model, left_out = fit_rhythm_model(recipe, kept, records), examples[fold::folds]
+    true = [example.label for example in left_out]
     rhythms = judge_recordings(model, [example.recording for example in left_out])
-    confusion = _confusion((e.label, r.label) for e, r in zip(left_out, rhythms, strict=True))
-    return Fold(tuple(example.name for example in left_out), model), confusion
+    cold = judge(model, [example.cold.features for example in left_out])
+    return (
+        Fold(tuple(example.name for example in left_out), model),
+        _confusion(zip(true, (rhythm.label for rhythm in rhythms), strict=True)),
+        _confusion(zip(true, (rhythm.label for rhythm in cold), strict=True)),
+    )
 
 
-def _score_record(model: Model, data: DataOptions, source: RecordSource) -> Ints:
+def _score_record(model: Model, data: DataOptions, source: RecordSource) -> tuple[Ints, int | None]:
+    """The confusion of its seconds, and its episodes of fibrillation if all of them are false."""
     record = load_record(source, data.fs, data.lead)
     marks = record.annotations
-    changes = [i for i, note in enumerate(marks.notes) if note.startswith("(")] if marks else []
-    if not (marks and changes):
+    if not (marks and any(note.startswith("(") for note in marks.notes)):
         raise BeatforestError(
             f"{record.name} has no rhythm annotations. Give records with notes such as (N and "
             "(AFIB, for example: --records ds2"
         )
-    changes_s = marks.samples[changes] / marks.rate_hz
-    true = [_ANNOTATED.get(marks.notes[i].rstrip("\0 "), "O") for i in changes]
     episodes = find_rhythm(record.recording, model, engine=FASTEST).episodes
-    times_s = np.arange(changes_s[0] + 0.5, episodes[-1].end_s)
-    annotated = np.searchsorted(changes_s, times_s) - 1
+    times_s = np.arange(0.5, episodes[-1].end_s)
+    notes = marked_rhythms(marks, (times_s * SAMPLE_RATE_HZ).astype(np.int64))
     found = np.searchsorted([episode.end_s for episode in episodes], times_s)
-    return _confusion((true[a], episodes[f].label) for a, f in zip(annotated, found, strict=True))
+    confusion = _confusion(
+        (_ANNOTATED.get(note, "O"), episodes[index].label)
+        for note, index in zip(notes, found, strict=True)
+        if note
+    )
+    may_be_true = np.isin(notes, (FIBRILLATION, ATRIAL_FLUTTER)).any()
+    return confusion, None if may_be_true else sum(each.label == "A" for each in episodes)
 
 
 def _confusion(pairs: Iterable[tuple[str, str]]) -> Ints:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from ...host.data.challenge import CHALLENGE
 from ...host.data.column_table import read_columns
+from ...host.data.datasets import RecordSource, find_records
 from ...host.data.physionet import challenge_labels, database_dir
 from ...host.errors import BeatforestError
 from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
@@ -19,6 +20,7 @@ from ..recipe_file import (
     check_keys,
     choice,
     model_name,
+    record_names,
     remainders,
     texts,
     whole,
@@ -42,6 +44,7 @@ class RhythmRecipe:
     max_leaves: int = 12
     features_per_split: int = 4
     seed: int = 0
+    records: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,16 @@ def labelled_files(
 
 def rhythm_input_files(recipe: RhythmRecipe, data: DataOptions, progress: Progress) -> list[Path]:
     files = labelled_files(recipe, data.data_dir, progress)
-    return [*([recipe.labels] if recipe.labels else []), *(file.path for file in files)]
+    paths = [recipe.labels, *(file.path for file in files)]
+    for source in annotated_records(recipe, data, progress):
+        paths += [source.path, source.annotation_path]
+    return list(filter(None, paths))
+
+
+def annotated_records(
+    recipe: RhythmRecipe, data: DataOptions, progress: Progress
+) -> list[RecordSource]:
+    return find_records(recipe.records, data.data_dir, progress) if recipe.records else []
 
 
 def _labelled(table: Path, folder: Path, name: str, label: str) -> LabelledFile:
@@ -104,6 +116,7 @@ def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
         max_leaves=count("max_leaves", 2, MAX_LEAVES_PER_TREE),
         features_per_split=count("features_per_split", 1, MAX_FEATURES),
         seed=count("seed", 0, MAX_SEED),
+        records=record_names(document["records"], path) if document.get("records") else (),
     )
 
 

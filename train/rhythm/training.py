@@ -8,20 +8,26 @@ import numpy as np
 
 from ...codegen.compiled.engine import FASTEST
 from ...codegen.sizes import forest_flash_bytes
+from ...host.data.challenge import CHALLENGE
+from ...host.data.datasets import RecordSource
 from ...host.episodes import MeasuredRecording, measure_recording
 from ...host.errors import BeatforestError
 from ...host.model import TASK_CLASSES, Model
 from ...host.pipeline.rhythm.verdict import MIN_RR_TOTAL_SAMPLES
+from ...host.pipeline.rhythm.windows import Window, measure_cold
 from ...host.progress import Progress, silent
 from ...host.readers import read_recording
+from ...host.signal.device_signal import device_runs
+from ..credits import credits_for
 from ..data_options import DataOptions
 from ..forest.boosting import boost_trees
 from ..parallel import parallel_map
 from ..results import SizedModel
-from .recipe import LabelledFile, RhythmRecipe, labelled_files
+from .holter import labelled_windows
+from .recipe import LabelledFile, RhythmRecipe, annotated_records, labelled_files
 
 RHYTHM_CLASSES = TASK_CLASSES["rhythm"]
-CHALLENGE_CREDIT = "PhysioNet/CinC Challenge 2017 (Clifford et al.), ODC-By 1.0"
+RECORD_WINDOWS_PER_STRIP = 20  # so many weigh as one strip, since a few patients give thousands
 
 
 @dataclass(frozen=True)
@@ -29,14 +35,22 @@ class MeasuredFile:
     name: str
     label: str
     recording: MeasuredRecording
+    cold: Window  # what a board sees at the end, if it is switched on at the start
+
+
+@dataclass(frozen=True)
+class MeasuredRecord:
+    source: RecordSource
+    windows: Sequence[tuple[Window, str]]  # those that have a label
 
 
 def train_rhythm(
     recipe: RhythmRecipe, data: DataOptions, progress: Progress, *, backend: str
 ) -> SizedModel:
     examples = measure_files(labelled_files(recipe, data.data_dir, progress), data, progress)
+    records = measure_records(recipe, data, progress)
     progress("Fitting the forest", 0, 0)
-    model = fit_rhythm_model(recipe, examples)
+    model = fit_rhythm_model(recipe, examples, records)
     return SizedModel(model, forest_flash_bytes(model, backend))
 
 
@@ -46,16 +60,30 @@ def measure_files(
     return parallel_map(partial(_measure, data), files, "Measuring recordings", progress)
 
 
-def fit_rhythm_model(recipe: RhythmRecipe, examples: Sequence[MeasuredFile]) -> Model:
-    """A recording weighs as much as its class, however many windows it has."""
+def measure_records(
+    recipe: RhythmRecipe, data: DataOptions, progress: Progress
+) -> list[MeasuredRecord]:
+    sources = annotated_records(recipe, data, progress)
+    windows = parallel_map(partial(labelled_windows, data), sources, "Measuring records", progress)
+    return list(map(MeasuredRecord, sources, windows))
+
+
+def fit_rhythm_model(
+    recipe: RhythmRecipe, examples: Sequence[MeasuredFile], records: Sequence[MeasuredRecord]
+) -> Model:
+    """A strip weighs as much as its class, however many windows it has."""
+    weighed = [
+        (window, example.label, len(example.recording.windows))
+        for example in examples
+        for window in example.recording.windows
+    ]
+    weighed += [(*each, RECORD_WINDOWS_PER_STRIP) for record in records for each in record.windows]
     rows, labels, weights = [], [], []
-    for example in examples:
-        label, windows = RHYTHM_CLASSES.index(example.label), example.recording.windows
-        for window in windows:
-            if window.features["rr_total"] >= MIN_RR_TOTAL_SAMPLES:
-                rows.append([window.features[name] for name in recipe.features])
-                labels.append(label)
-                weights.append(recipe.class_weights[label] / len(windows))
+    for window, label, siblings in weighed:
+        if window.features["rr_total"] >= MIN_RR_TOTAL_SAMPLES:
+            rows.append([window.features[name] for name in recipe.features])
+            labels.append(RHYTHM_CLASSES.index(label))
+            weights.append(recipe.class_weights[labels[-1]] / siblings)
     if len(set(labels)) < 2:
         raise BeatforestError(
             "training takes readable recordings of two rhythms or more. Add some."
@@ -69,19 +97,25 @@ def fit_rhythm_model(recipe: RhythmRecipe, examples: Sequence[MeasuredFile]) -> 
         features_per_split=recipe.features_per_split,
         seed=recipe.seed,
     )
-    return Model(recipe.name, recipe.features, trees, _provenance(recipe, examples), "rhythm")
+    provenance = _provenance(recipe, examples, [record.source for record in records])
+    return Model(recipe.name, recipe.features, trees, provenance, "rhythm")
 
 
 def _measure(data: DataOptions, file: LabelledFile) -> MeasuredFile:
     recording = read_recording(file.path, fs=data.fs, lead=data.lead)
-    return MeasuredFile(recording.name, file.label, measure_recording(recording, FASTEST))
+    cold = measure_cold(device_runs(recording), FASTEST.follower())
+    return MeasuredFile(recording.name, file.label, measure_recording(recording, FASTEST), cold)
 
 
-def _provenance(recipe: RhythmRecipe, examples: Sequence[MeasuredFile]) -> dict[str, object]:
+def _provenance(
+    recipe: RhythmRecipe, examples: Sequence[MeasuredFile], sources: Sequence[RecordSource]
+) -> dict[str, object]:
+    databases = {source.database for source in sources}
     return {
         "method": "gradient boosting",
         "challenge_remainders": list(recipe.challenge_remainders),
-        "credit": [CHALLENGE_CREDIT] if recipe.challenge_remainders else [],
+        "credit": credits_for(databases | {CHALLENGE if recipe.challenge_remainders else None}),
+        "patients": [source.patient for source in sources],
         "labels": recipe.labels and recipe.labels.name,
         "recordings": {label: sum(e.label == label for e in examples) for label in RHYTHM_CLASSES},
         "class_weights": dict(zip(RHYTHM_CLASSES, recipe.class_weights, strict=True)),

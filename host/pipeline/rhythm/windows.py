@@ -104,3 +104,15 @@ def measure_windows(
     for run in runs:
         yield from meter.push(run)
     yield meter.finish()
+
+
+def measure_cold(runs: Iterable[Samples | int], follower: Follower) -> Window:
+    """The window of a board that is switched on at the first sample, and asked after the last."""
+    end = 0
+    for run in runs:
+        if isinstance(run, int):
+            follower.gap(run)
+        else:
+            follower.push(run)
+        end += run if isinstance(run, int) else len(run)
+    return Window(end, follower.measure(), ())
