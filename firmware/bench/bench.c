@@ -41,7 +41,6 @@ typedef enum {
     CALL_NOTHING,
     CALL_INIT,
     CALL_PUSH,
-    CALL_PUSH_MANY,
     CALL_RHYTHM
 } call;
 
@@ -53,7 +52,7 @@ static uint16_t cushion_depth_bytes;
 
 /* The library runs below a cushion, so that the stack's high-water mark is its own. In the trace,
  * a call of the library lasts until this function runs again. */
-__attribute__((noinline)) static bool bench_call(call what, const int16_t *samples, size_t count)
+__attribute__((noinline)) static bool bench_call(call what, int16_t sample)
 {
     volatile uint8_t cushion[CUSHION_BYTES];
 
@@ -61,15 +60,24 @@ __attribute__((noinline)) static bool bench_call(call what, const int16_t *sampl
     if (what == CALL_INIT) {
         bf_init(&state);
     } else if (what == CALL_PUSH) {
-        cushion[0] = bf_push(&state, *samples, &beat);
-        used = 1;
-    } else if (what == CALL_PUSH_MANY) {
-        cushion[0] = bf_push_many(&state, samples, count, &used, &beat);
+        cushion[0] = bf_push(&state, sample, &beat);
 #ifdef BF_USES_RHYTHM
     } else if (what == CALL_RHYTHM) {
         static bf_rhythm rhythm;
         bf_rhythm_assess(&state, &rhythm);
 #endif
+    }
+    return cushion[0];
+}
+
+/* Apart, because an Arm passes the fifth argument below the cushion, which bf_push must not pay. */
+__attribute__((noinline)) static bool bench_call_many(const int16_t *samples, size_t count)
+{
+    volatile uint8_t cushion[CUSHION_BYTES];
+
+    cushion[0] = false;
+    if (count) {
+        cushion[0] = bf_push_many(&state, samples, count, &used, &beat);
     }
     return cushion[0];
 }
@@ -104,8 +112,9 @@ __attribute__((always_inline)) static inline void push_block(uint8_t count)
     }
     for (uint8_t place = 0; place < count;) {
         mask_interrupts();
-        const bool found = bench_call(takes_blocks ? CALL_PUSH_MANY : CALL_PUSH, samples + place,
-                                      (size_t)(count - place));
+        used = 1;
+        const bool found = takes_blocks ? bench_call_many(samples + place, (size_t)(count - place))
+                                        : bench_call(CALL_PUSH, samples[place]);
         unmask_interrupts();
         place = (uint8_t)(place + used);
         if (found) {
@@ -129,7 +138,7 @@ void app_poll(void)
         send_byte(ECHO);
     } else if (request == MEMORY) {
         mask_interrupts();
-        bench_call(CALL_RHYTHM, NULL, 0); /* so that its stack counts */
+        bench_call(CALL_RHYTHM, 0); /* so that its stack counts */
         unmask_interrupts();
         const uint16_t stack_bytes = (uint16_t)(port_stack_peak_bytes() - cushion_depth_bytes);
         const uint16_t bytes[] = {sizeof state, sizeof beat, stack_bytes};
@@ -138,10 +147,10 @@ void app_poll(void)
         takes_blocks = request == START_BLOCKS;
         mask_interrupts();
         if (cushion_depth_bytes == 0) {
-            bench_call(CALL_NOTHING, NULL, 0);
+            (void)(takes_blocks ? bench_call_many(NULL, 0) : bench_call(CALL_NOTHING, 0));
             cushion_depth_bytes = port_stack_peak_bytes();
         }
-        bench_call(CALL_INIT, NULL, 0);
+        bench_call(CALL_INIT, 0);
         unmask_interrupts();
         send_byte(DONE);
     } else if (request <= MAX_BLOCK_SAMPLES) {

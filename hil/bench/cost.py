@@ -104,7 +104,7 @@ def _measure_entry(
         footprint = binaries.measure_footprint(board, source_dir, Path(scratch), name)
 
     entry = binaries.function_addresses(board, firmware.elf, name).start
-    caller = binaries.function_addresses(board, firmware.elf, "bench_call")
+    caller = binaries.function_addresses(board, firmware.elf, "bench_call" + "_many" * in_blocks)
     calls = traces.find_calls(trace, entry, caller)
     if len(calls.instructions) != session.calls:
         raise BeatforestError(

@@ -80,7 +80,8 @@ def host_beats(samples):
 @pytest.mark.parametrize("name", ["LabelBeats", "DigitalFrontEnd"])
 def test_a_sketch_builds_for_an_uno_without_warnings_and_with_its_trees(library, name, tmp_path):
     image = build_for_uno(library, name, tmp_path)
-    assert " trees\n" in subprocess.check_output(["avr-nm", image.with_suffix(".elf")], text=True)
+    symbols = subprocess.check_output(["avr-nm", image.with_suffix(".elf")], text=True)
+    assert symbols.count(" t trees") == 2  # the forest's and the gate's
 
 
 def test_the_ad8232_sketch_plots_blinks_and_beeps_for_a_real_record(library, record, tmp_path):

@@ -101,7 +101,7 @@ def test_rare_kinds_of_node_are_exact_where_int_has_16_bits(backend):
         votes = (*divmod(index, 16), 0, 15), (15, 1, *divmod(index, 16))
         trees.append(Tree((index % 2,), (limit,), (-1,), (-2,), votes))
     model = dataclasses.replace(load_model(), trees=tuple(trees))
-    assert measure_cost(installed("uno"), model, backend, [SHORT_SIGNAL]).beats > 0
+    assert measure_cost(installed("mega2560"), model, backend, [SHORT_SIGNAL]).beats > 0
 
 
 def test_the_papers_unpruned_forest_runs_on_a_microbit_and_is_refused_on_an_uno(data_dir):
