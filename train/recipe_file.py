@@ -9,7 +9,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..host.data.physionet import RECORD_SETS
 from ..host.errors import BeatforestError
+from ..host.readers.formats.wfdb_record import find_header
 
 SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
 MAX_RECIPE_BYTES = 2**20
@@ -91,11 +93,14 @@ def texts(value: object, key: str) -> tuple[str, ...]:
 
 
 def record_names(value: object, recipe_path: Path) -> tuple[str, ...]:
-    """A path in a recipe starts from the recipe's folder."""
-    paths = [(name, recipe_path.parent / name) for name in texts(value, "records")]
-    return tuple(
-        str(path) if path.exists() or Path(f"{path}.hea").exists() else name for name, path in paths
-    )
+    return tuple(_beside(recipe_path, name) for name in texts(value, "records"))
+
+
+def _beside(recipe_path: Path, record: str) -> str:
+    """A relative path starts from the recipe's folder."""
+    path = recipe_path.parent / record
+    is_there = path.exists() or find_header(path)
+    return str(path) if is_there and record.lower() not in RECORD_SETS else record
 
 
 def flag(value: object, key: str) -> bool:
