@@ -37,6 +37,7 @@ _EVENT_ROWS = {
     "median_delay_s": "Median delay, s",
     "longest_delay_s": "Longest delay, s",
     "other_seconds_clear": "Other seconds clear, %",
+    "sure_seconds_clear": "The same, less VT or VF under noise, %",
     "false_episodes": "False episodes",
     "false_episodes_per_day": "The same in 24 hours",
     "records_with_false_episode": "Records with one, %",

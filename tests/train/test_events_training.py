@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -74,6 +75,19 @@ def test_seconds_are_counted_with_grace_at_the_edges():
     assert delays_s == (4,)
     assert (counts["episodes"], counts["inside"], counts["hit"]) == (2, 15 + 5, 13)
     assert (counts["outside"], counts["false"], counts["false_episodes"]) == (100 - 63, 2, 1)
+
+
+def test_flutter_that_goes_on_under_noise_is_not_learned_as_another_rhythm(folder, tmp_path):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    marks = np.array([0, 1500, 3000, 6000, 7800, 10500])
+    notes = ["(N", "(NOISE", "(N", "(VFL", "(NOISE", "(N"]
+    for seed in range(3):
+        wfdb.wrann(f"p{seed}", "atr", marks, ["+"] * 6, aux_note=notes, write_dir=tmp_path)
+    result = cross_validate(load_recipe(tmp_path / "own.toml"), folds=3)
+    figures = result.as_dict()["groups"]["records"]
+    assert figures["seconds_found"] == 100
+    assert figures["other_seconds_clear"] < 90
+    assert figures["sure_seconds_clear"] > 98
 
 
 def test_the_shipped_model_finds_the_flutter_of_record_207(data_dir):

@@ -25,6 +25,7 @@ from .recipe import EventsRecipe
 from .records import (
     STRIPS,
     EventRecord,
+    Truth,
     find_event_records,
     near,
     recipe_records,
@@ -116,19 +117,23 @@ def cross_validate_events(
     return CrossValidation(tuple(fitted), (score,))
 
 
-def count_seconds(truth: Flags, said: Flags) -> tuple[Counter[str], tuple[int, ...]]:
+def count_seconds(truth: Ints, said: Flags) -> tuple[Counter[str], tuple[int, ...]]:
     """The counts of one record, and the delay of each episode that was found."""
     counts, delays_s = Counter[str](), []
-    for start, end in _runs(truth):
+    marked = truth == Truth.VT_OR_VF
+    for start, end in _runs(marked):
         if end - start >= EPISODE_S:
             judged = said[start + GRACE_S : end]
             counts.update(episodes=1, inside=len(judged), hit=int(judged.sum()))
             if said[start : end + LATE_S].any():
                 delays_s.append(int(said[start : end + LATE_S].argmax()))
-    is_far = ~near(truth, GRACE_S, GRACE_S)
+    is_far = ~near(marked, GRACE_S, GRACE_S)
+    is_surely_other = ~near(truth != Truth.OTHER, GRACE_S, GRACE_S)
     counts.update(
         outside=int(is_far.sum()),
         false=int(said[is_far].sum()),
+        surely_other=int(is_surely_other.sum()),
+        surely_false=int(said[is_surely_other].sum()),
         false_episodes=sum(bool(is_far[start:end].all()) for start, end in _runs(said)),
     )
     return counts, tuple(delays_s)
@@ -181,6 +186,9 @@ def _figures(records: Sequence[RecordScore]) -> dict[str, Any]:
         "median_delay_s": float(np.median(delays_s)) if delays_s else None,
         "longest_delay_s": max(delays_s, default=None),
         "other_seconds_clear": per(counts["outside"] - counts["false"], counts["outside"]),
+        "sure_seconds_clear": per(
+            counts["surely_other"] - counts["surely_false"], counts["surely_other"]
+        ),
         "false_episodes": counts["false_episodes"],
         "false_episodes_per_day": per(counts["false_episodes"], counts["outside"], DAY_S),
         "records_with_false_episode": per(with_false, len(records)),

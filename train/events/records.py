@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...host.data.challenge import CHALLENGE
 from ...host.data.datasets import RecordSource, find_records, open_record
 from ...host.data.physionet import challenge_labels, record_headers
 from ...host.errors import BeatforestError
-from ...host.pipeline.integers import Flags, Samples
+from ...host.pipeline.integers import Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
 from ...host.readers.cells import read_cells
@@ -27,6 +28,15 @@ NOISE_S = 900  # the second half of each noise record is kept back, to score wit
 
 VENTRICULAR, STRIPS, NOISE = "ventricular", "strips", "noise"
 _MARKS = ("(VT", "(VF", "(VFIB", "(VFL", "[")
+_NOISE_MARK = "(NOISE"
+
+
+class Truth(IntEnum):
+    """What experts marked in a second."""
+
+    OTHER = 0
+    VT_OR_VF = 1
+    HIDDEN = 2  # noise, under which VT or VF goes on
 
 
 @dataclass(frozen=True)
@@ -45,8 +55,8 @@ class EventRecord:
             wfdb.rdheader(str(path.with_suffix(""))).n_sig if path and path.suffix == ".hea" else 1
         )
 
-    def load(self, data: DataOptions, lead: str | None = None) -> tuple[Samples, Flags]:
-        """Its samples, and whether the last sample of each second lies in VT or VF."""
+    def load(self, data: DataOptions, lead: str | None = None) -> tuple[Samples, Ints]:
+        """Its samples, and the Truth at the last sample of each second."""
         usual_lead = "1" if self.group == VENTRICULAR else None  # both have one name
         recording = open_record(self.source, data.fs, lead or data.lead or usual_lead)
         samples = device_samples(recording)
@@ -54,7 +64,7 @@ class EventRecord:
             samples = load_variant(self.variant)[0].samples
         if self.group == NOISE:
             samples = samples[: NOISE_S * SAMPLE_RATE_HZ]
-        starts, marked = [0], [False]
+        starts, truths = [0], [Truth.OTHER]
         if self.source.annotation_path:
             marks = read_annotations(self.source.annotation_path, recording)
             for at, symbol, note in zip(
@@ -63,9 +73,16 @@ class EventRecord:
                 mark = symbol if symbol in ("[", "]") else note.strip("\0 ")
                 if mark.startswith(("(", "[", "]")):
                     starts.append(at)
-                    marked.append(mark in _MARKS)
+                    truths.append(_truth_from(mark, truths[-1]))
         ends = np.arange(SAMPLE_RATE_HZ - 1, len(samples), SAMPLE_RATE_HZ)
-        return samples, np.array(marked)[np.searchsorted(starts, ends, side="right") - 1]
+        return samples, np.array(truths)[np.searchsorted(starts, ends, side="right") - 1]
+
+
+def _truth_from(mark: str, before: Truth) -> Truth:
+    """In vfdb, a mark of noise does not end the rhythm before it."""
+    if mark == _NOISE_MARK and before != Truth.OTHER:
+        return Truth.HIDDEN
+    return Truth.VT_OR_VF if mark in _MARKS else Truth.OTHER
 
 
 def find_event_records(

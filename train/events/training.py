@@ -23,7 +23,7 @@ from ..forest.bagging import fit_forest, integer_trees
 from ..parallel import parallel_map
 from ..results import SizedModel
 from .recipe import EventsRecipe
-from .records import NOISE, STRIPS, EventRecord, near, recipe_records
+from .records import NOISE, STRIPS, EventRecord, Truth, near, recipe_records
 
 # Seconds overlap, so not all are needed. Where there is no VT or VF, fewer still.
 EVERY_S = 2
@@ -86,10 +86,10 @@ def fit_events_model(recipe: EventsRecipe, examples: Sequence[Examples]) -> Mode
 
 def _measure(recipe: EventsRecipe, data: DataOptions, record: EventRecord) -> Examples:
     parts = []
-    for samples, marked in _signals(recipe, data, record):
+    for samples, truth in _signals(recipe, data, record):
         rows, is_whole = measure_seconds(samples.astype(np.int64))
-        is_lasting = _lasting(marked)
-        is_clear = ~near(marked, SECONDS, SECONDS)  # experts' edges are not exact
+        is_lasting = _lasting(truth)
+        is_clear = ~near(truth != Truth.OTHER, SECONDS, SECONDS)  # experts' edges are not exact
         every_s = EVERY_S_IN_STRIPS if record.group == STRIPS else EVERY_S_IF_PLAIN
         if record.group == NOISE or is_lasting.any():
             every_s = EVERY_S
@@ -98,23 +98,23 @@ def _measure(recipe: EventsRecipe, data: DataOptions, record: EventRecord) -> Ex
         kept = is_whole & (is_lasting | is_clear & (second % every_s == 0))
         share = min(1, math.sqrt(EVEN_OUT_EXAMPLES / max(int(is_lasting.sum()), 1)))
         weights = np.where(is_lasting, VENTRICULAR_WEIGHT * share, 1.0)
-        parts.append((rows[kept], marked[kept], weights[kept]))
+        parts.append((rows[kept], is_lasting[kept], weights[kept]))
     return Examples(record, *map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _lasting(marked: Flags) -> Flags:
-    return ~near(~marked, MIN_LASTING_S - 1, 0)
+def _lasting(truth: Ints) -> Flags:
+    return ~near(truth != Truth.VT_OR_VF, MIN_LASTING_S - 1, 0)
 
 
 def _signals(
     recipe: EventsRecipe, data: DataOptions, record: EventRecord
-) -> Iterator[tuple[Samples, Flags]]:
+) -> Iterator[tuple[Samples, Ints]]:
     """Patients with VT or VF are few, so each of them gives more than one signal."""
     from scipy.signal import resample_poly
 
-    samples, marked = record.load(data)
-    yield samples, marked
-    if not _lasting(marked).any():
+    samples, truth = record.load(data)
+    yield samples, truth
+    if not _lasting(truth).any():
         return
     if recipe.second_leads and record.lead_count > 1:
         yield record.load(data, "2")
@@ -123,7 +123,7 @@ def _signals(
         seconds = np.arange(len(played) // SAMPLE_RATE_HZ) * speed // 100
         yield (
             np.rint(played).clip(INT16_MIN, INT16_MAX).astype(np.int16),
-            marked.take(seconds, mode="clip"),
+            truth.take(seconds, mode="clip"),
         )
 
 
