@@ -27,7 +27,8 @@ SEEDS = (
 
 if __name__ == "__main__":
     default = load_model()
-    every_feature = replace(default, features=tuple(dict.fromkeys([*default.features, *FEATURES])))
+    features = tuple(dict.fromkeys([*default.measured, *FEATURES]))
+    every_feature = replace(default, features=features, gate=replace(default.gate, features=()))
     sys.exit(
         fuzz(
             Path(__file__).with_suffix(".c"), every_feature, SEEDS, "-max_len=160", "-len_control=0"
