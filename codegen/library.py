@@ -9,6 +9,7 @@ from ..host.model import Model
 from ..host.pipeline.events import EVENTS_PART
 from ..host.pipeline.features.parts import CorePart, with_needs
 from ..host.pipeline.features.registry import FEATURES
+from ..host.pipeline.forest import SHARES_PART
 from ..host.pipeline.rhythm import RHYTHM_PART
 from .backends import get_backend
 from .rendering import render
@@ -161,4 +162,6 @@ def _core_parts(
 ) -> set[CorePart]:
     parts = [part for name in model.measured for part in FEATURES[name].uses]
     parts += [EVENTS_PART] if events else []
+    if any(each and each.log_odds for each in (model, rhythm_model, events and events.model)):
+        parts += [SHARES_PART]
     return with_needs([*parts, RHYTHM_PART] if rhythm_model else parts)

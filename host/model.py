@@ -12,7 +12,7 @@ from typing import Any
 from .errors import BeatforestError
 from .pipeline.events.waveform import EVENT_FEATURES
 from .pipeline.features.registry import FEATURES
-from .pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree, count_votes
+from .pipeline.forest import CLASS_COUNT, MAX_VOTE, Tree, count_votes, shares_from_log_odds
 from .pipeline.integers import INT16_MAX, INT16_MIN, Ints
 from .pipeline.rhythm import RHYTHM_FEATURES
 from .pipeline.verdict import confirm, decide, needs_gate
@@ -20,7 +20,7 @@ from .storage import write_whole
 
 FORMAT_NAME = "beatforest-model"
 FORMAT_VERSION = 2
-VERSION_WITHOUT_GATE = 1  # so that such a file still opens in the release that wrote version 1
+PLAIN_VERSION = 1  # of a model that needs nothing newer, so that older releases still open it
 SHIPPED_MODELS_DIR = Path(__file__).parent / "models"
 
 MAX_FEATURES = 128
@@ -57,6 +57,7 @@ class Model:
     training: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     task: str = "beats"
     gate: Gate | None = None
+    log_odds: bool = False  # the trees are boosted, and their sums are turned into shares
 
     def __post_init__(self) -> None:
         _require(
@@ -65,6 +66,7 @@ class Model:
         )
         _require(isinstance(self.task, str) and self.task in TASK_CLASSES, "the task is unknown")
         _require(_is_plain_table(self.training), "'training' is not a table of plain JSON values")
+        _require(isinstance(self.log_odds, bool), "'log_odds' is neither true nor false")
         _require(not self.gate or self.task == "beats", "only a model for beats has a gate")
         _require(
             self.features and len(self.measured) <= MAX_FEATURES,
@@ -96,11 +98,14 @@ class Model:
         content = [self.task, self.features, list(map(_tree_document, self.trees))]
         if self.gate:
             content += [self.gate.features, list(map(_tree_document, self.gate.trees))]
+        if self.log_odds:
+            content += ["log_odds"]
         return hashlib.sha256(_compact(content).encode()).hexdigest()[:16]
 
     def votes(self, rows: Ints) -> Ints:
         """Each class's votes for each row of features."""
-        return count_votes(self.trees, rows)
+        sums = count_votes(self.trees, rows)
+        return shares_from_log_odds(sums) if self.log_odds else sums
 
     def predict(self, rows: Ints) -> Ints:
         """The index in `classes` of each row's winner. A tie goes to the earlier class."""
@@ -138,7 +143,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a model file, whole or not at all, with one tree on each line."""
     header = {
         "format": FORMAT_NAME,
-        "version": FORMAT_VERSION if model.gate else VERSION_WITHOUT_GATE,
+        "version": FORMAT_VERSION if model.gate or model.log_odds else PLAIN_VERSION,
         "name": model.name,
         "task": model.task,
         "hash": model.hash,
@@ -147,6 +152,8 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         "training": model.training,
     }
     entries = {key: json.dumps(value) for key, value in header.items()}
+    if model.log_odds:
+        entries["log_odds"] = "true"
     entries["trees"] = _tree_lines(model.trees)
     if model.gate:
         entries["gate_features"] = json.dumps(model.gate.features)
@@ -196,7 +203,7 @@ def _from_document(document: Any) -> Model:
         f"its format version {version!s:.20} is newer than {FORMAT_VERSION}, so upgrade beatforest",
     )
     gate = None
-    if version > VERSION_WITHOUT_GATE and "gate_trees" in document:
+    if version > PLAIN_VERSION and "gate_trees" in document:
         gate = Gate(_items(document, "gate_features"), _trees(document, "gate_trees"))
     model = Model(
         name=document.get("name"),
@@ -205,6 +212,7 @@ def _from_document(document: Any) -> Model:
         training=document.get("training", {}),
         task=document.get("task"),
         gate=gate,
+        log_odds=version > PLAIN_VERSION and document.get("log_odds", False),
     )
     _require(document.get("classes") == list(model.classes), "its classes are not its task's")
     _require(document.get("hash") == model.hash, "its content does not match its hash")

@@ -50,7 +50,8 @@ def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> An
     """
     if records is not None and name_or_path is None:
         default = load_recipe("default", "beats")
-        return replace(default, name="custom", records=tuple(records), noise=(), gate=None)
+        plain = replace(default, noise=(), gate=None, strips=None)
+        return replace(plain, name="custom", records=tuple(records))
     recipe = load_recipe("default" if name_or_path is None else name_or_path)
     if records is None:
         return recipe

@@ -89,7 +89,7 @@ static bool take(bf_state *state, const bf_detection *found, bf_beat *beat)
     latest->quality = standing.quality;
     latest->clarity = outline.clarity;
     latest->r_index = (uint8_t)(state->history.newest - found->r_age);
-    latest->rr_samples = standing.starts_afresh ? 0 : found->rr_samples;
+    latest->rr_samples = standing.has_interval ? found->rr_samples : 0;
     latest->sample = sample;
     if (standing.starts_afresh) {
         bf_features_init(state);

@@ -39,7 +39,7 @@ typedef struct {
     uint32_t sample;     /* index of the R peak since bf_init, gaps included; wraps at 2^32 */
     char label;          /* 'N' normal, 'S' supraventricular, 'V' ventricular, 'Q' unreadable */
     uint8_t confidence;  /* the leading class's share of the votes, 0 to 100 */
-    uint16_t rr_samples; /* since the beat before, at most 450; 0 after a start or a gap */
+    uint16_t rr_samples; /* since the beat before, at most 450; 0 if that is unknown */
     int16_t features[BF_FEATURE_COUNT]; /* what the forest saw */
     uint16_t votes[BF_CLASS_COUNT];     /* for N, S, V and Q */
 } bf_beat;

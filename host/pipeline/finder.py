@@ -160,7 +160,7 @@ class BeatFinder:
         if self.sightings is not None:
             self.sightings.append(Sighting(found, sample, window, outline, standing))
         if not standing.is_phantom:
-            rr = 0 if standing.starts_afresh else found.rr
+            rr = found.rr if standing.has_interval else 0
             self._waiting = FoundBeat(
                 sample, window, rr, outline.clarity, standing, standing.is_unconfirmed
             )

@@ -5,10 +5,15 @@ from typing import Protocol
 
 import numpy as np
 
+from .features.parts import CorePart
 from .integers import Ints
 
 CLASS_COUNT = 4
 MAX_VOTE = 15
+VOTES_PER_DOUBLING = 16
+WINNER_DOUBLINGS = 10
+
+SHARES_PART = CorePart("shares", ("bf_shares.c", "bf_shares.h"))
 
 
 @dataclass(frozen=True)
@@ -66,3 +71,15 @@ def count_votes(trees: tuple[Tree, ...], rows: Ints) -> Ints:
         for tree in trees:
             votes += np.array(tree.votes)[tree.leaves(rows)]
     return votes
+
+
+def shares_from_log_odds(votes: Ints) -> Ints:
+    """A boosted forest's sums as votes that can be compared as a plain forest's are.
+
+    The winner gets 1024, and each other class half as many for every 16 that it was behind.
+    Twin: bf_shares.c.
+    """
+    halvings, rest = np.divmod(votes.max(axis=1, keepdims=True) - votes, VOTES_PER_DOUBLING)
+    step = (1 << WINNER_DOUBLINGS) // (2 * VOTES_PER_DOUBLING)
+    shares: Ints = step * (2 * VOTES_PER_DOUBLING - rest) >> halvings.clip(max=WINNER_DOUBLINGS + 1)
+    return shares

@@ -38,7 +38,7 @@ def c_votes(model, backend, rows):
     sources = {
         name: text
         for name, text in library_sources(model, backend).items()
-        if name.endswith((".h", "_forest.c"))
+        if name.endswith((".h", "_forest.c", "_shares.c"))
     }
     sources["main.c"] = Path(__file__).with_name("vote_rows.c").read_text()
     flags = STRICT + SANITIZERS if backend == "packed" else STRICT
@@ -94,6 +94,14 @@ def test_default_model_is_exact_on_and_beside_every_threshold(backend):
 @pytest.mark.parametrize("shape", ODD_SHAPES)
 def test_odd_models_are_exact(random_model, shape, backend):
     assert_exact(random_model(**ODD_SHAPES[shape]), backend)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_log_odds_become_the_same_shares_on_both_sides(random_model, backend):
+    boosted = random_model(trees=40, top_vote=(15, 15, 15, 6))
+    model = dataclasses.replace(boosted, log_odds=True)
+    assert {0, 1, 512, 1024} <= set(model.votes(rows_at_thresholds(model)).flat)
+    assert_exact(model, backend)
 
 
 def test_the_papers_model_is_exact_when_packed():

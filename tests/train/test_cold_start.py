@@ -98,7 +98,7 @@ def test_a_model_that_was_trained_on_the_records_gets_a_warning(data):
     trained = replace(MODEL, training={"patients": ["100", "cu01"]})
     assert "1 of 2 records" in evaluate(trained, "ventricular", data=data).warnings[0]
     assert not evaluate(trained, "strips", data=data).warnings
-    gated = replace(MODEL, training={"gate": {"challenge_remainders": [1, 2]}})
+    gated = replace(MODEL, training={"strips": {"challenge_remainders": [1, 2]}})
     assert "3 of 3 records" in evaluate(gated, "strips", data=data).warnings[0]
     assert not evaluate(load_model(), "strips", data=data).warnings
 

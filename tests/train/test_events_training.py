@@ -28,8 +28,12 @@ def folder(tmp_path_factory):
     return folder
 
 
-def test_a_recipe_learns_flutter_that_it_finds_in_a_patient_left_out(folder):
-    result = cross_validate(load_recipe(folder / "own.toml"), folds=3)
+@pytest.mark.parametrize("keys", ["", "boosting = true"])
+def test_a_recipe_learns_flutter_that_it_finds_in_a_patient_left_out(folder, keys):
+    path = folder / f"with {len(keys)}.toml"
+    path.write_text((folder / "own.toml").read_text() + keys)
+    result = cross_validate(load_recipe(path), folds=3)
+    assert all(fold.model.log_odds == bool(keys) for fold in result.folds)
     assert [fold.left_out for fold in result.folds] == [("p0",), ("p1",), ("p2",)]
     assert all(fold.left_out[0] not in fold.model.training["patients"] for fold in result.folds)
     figures = result.as_dict()["groups"]["records"]

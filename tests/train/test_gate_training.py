@@ -62,7 +62,7 @@ def test_cold_starts_forget_the_patient_every_half_minute(recipe, patients):
         ("gate = 3", "must be a table"),
         ("[gate]", "features"),
         ("[gate]\nfeatures = ['trust']\ncolour = 1", "colour"),
-        ("[gate]\nfeatures = ['trust']\nchallenge_remainders = [5]", "a remainder"),
+        ("[strips]\nchallenge_remainders = [5]", "a remainder"),
     ],
 )
 def test_a_wrong_gate_table_is_refused(tmp_path, text, problem):

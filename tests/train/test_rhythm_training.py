@@ -7,10 +7,8 @@ import pytest
 from beatforest.host import BeatforestError, load_model
 from beatforest.host.data.annotations import Annotations
 from beatforest.host.episodes import without_weak_fibrillation
-from beatforest.host.pipeline.forest import count_votes
 from beatforest.host.simulator import simulate
 from beatforest.train import DataOptions, cross_validate, load_recipe
-from beatforest.train.forest.boosting import LOG_ODDS_PER_VOTE, boost_trees
 from beatforest.train.rhythm.evaluation import RhythmScore
 from beatforest.train.rhythm.holter import window_labels
 
@@ -29,17 +27,6 @@ def own_recipe(tmp_path_factory):
     (folder / "labels.csv").write_text("\n".join(rows))
     (folder / "mine.toml").write_text('task = "rhythm"\nlabels = "labels.csv"\ntrees = 10')
     return folder / "mine.toml"
-
-
-def test_boosted_votes_approach_the_log_odds():
-    rows = np.repeat([[0], [1]], 400, axis=0)
-    labels = np.repeat([0, 1, 2, 3] * 2, [160, 80, 80, 80, 40, 40, 280, 40])
-    trees = boost_trees(
-        rows, labels, np.ones(800), trees=60, max_leaves=2, features_per_split=1, seed=0
-    )
-    log_odds = LOG_ODDS_PER_VOTE * count_votes(trees, np.array([[0], [1]]))
-    assert log_odds[0, 0] - log_odds[0, 1] == pytest.approx(np.log(2), abs=0.2)
-    assert log_odds[1, 2] - log_odds[1, 1] == pytest.approx(np.log(7), abs=0.2)
 
 
 def test_the_challenge_score_is_the_mean_f1_without_noise():

@@ -84,8 +84,8 @@ def _cold_beats(model: Model, gain: float, recording: Recording) -> Iterator[Int
 
 def _seen_in_training(model: Model, records: Sequence[RhythmRecord]) -> Iterator[str]:
     # A model file may describe its training in any way.
-    patients, gate = model.training.get("patients"), model.training.get("gate")
-    remainders = gate.get("challenge_remainders") if isinstance(gate, dict) else None
+    patients, strips = model.training.get("patients"), model.training.get("strips")
+    remainders = strips.get("challenge_remainders") if isinstance(strips, dict) else None
     names = set(map(str, patients)) if isinstance(patients, list) else set()
     if isinstance(remainders, list) and STRIPS_REMAINDER in remainders:
         names.update(STRIPS)

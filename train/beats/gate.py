@@ -11,25 +11,24 @@ from ..forest.boosting import boost_trees
 from .recipe import GateRecipe, Recipe
 
 # Few trees must take long steps.
-LEARNING_RATE = 0.45
-LOG_ODDS_PER_VOTE = 0.16
+LEARNING_RATE = 0.32
+VOTES_PER_DOUBLING = 4
 FEATURE_SHARE_PER_SPLIT = 0.6
 MIN_ROWS = 200
+LABEL_DOUBT = 0.5  # experts, too, disagree on odd beats, and a strip's beats have no labels
 
 
 def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Examples) -> Model:
     """The model as it is if it calls too few of the examples ectopic to learn from."""
     own_features = tuple(name for name in wanted.features if name not in model.features)
     columns = [recipe.measured.index(name) for name in (*model.features, *own_features)]
-    rows, quality = examples.rows, examples.quality
+    # An N that the first forest took for ectopic is no easy example, so it counts in full.
+    own_weights = np.where(examples.labels == NORMAL, np.float32(1), examples.weights)
+    examples = replace(examples, weights=own_weights).with_strips()
     labels = np.where(examples.labels == FALSE_DETECTION, NORMAL, examples.labels)
-    weights = np.where(examples.labels == NORMAL, 1.0, examples.weights)
-    if strips := examples.strips:
-        rows, quality = np.vstack([rows, strips.rows]), np.append(quality, strips.quality)
-        labels = np.append(labels, np.full(len(strips.rows), NORMAL))
-        weights = np.append(weights, strips.weights)
+    weights = examples.weights
 
-    seen, qualities = rows[:, columns].astype(np.int64), quality.astype(np.int64)
+    seen, qualities = examples.rows[:, columns].astype(np.int64), examples.quality.astype(np.int64)
     classes = model.decide(seen, qualities)[0]
     weights[(labels == SUPRAVENTRICULAR) & (classes == labels)] *= wanted.s_weight
     gated = needs_gate(classes, qualities)
@@ -38,12 +37,13 @@ def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Exampl
     trees = boost_trees(
         seen[gated],
         labels[gated],
-        weights[gated].astype(np.float64),
+        weights[gated],
         trees=wanted.trees,
         max_leaves=wanted.max_leaves,
         features_per_split=round(FEATURE_SHARE_PER_SPLIT * len(columns)),
         seed=recipe.seed,
         learning_rate=LEARNING_RATE,
-        log_odds_per_vote=LOG_ODDS_PER_VOTE,
+        votes_per_doubling=VOTES_PER_DOUBLING,
+        label_doubt=LABEL_DOUBT,
     )
     return replace(model, gate=Gate(own_features, trees))

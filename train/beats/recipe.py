@@ -37,9 +37,15 @@ class GateRecipe:
     trees: int = 20
     max_leaves: int = 16
     s_weight: float = 1.0
-    challenge_remainders: tuple[int, ...] = ()
-    normal_strip_weight: float = 1.0
-    fibrillation_strip_weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class StripsRecipe:
+    """Each field is a key of the table `strips`."""
+
+    challenge_remainders: tuple[int, ...]
+    normal_weight: float = 1.0
+    fibrillation_weight: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,9 @@ class Recipe:
     made_up_rates: bool = False
     cold_starts: bool = False
     gate: GateRecipe | None = None
+    strips: StripsRecipe | None = None
+    boosting: bool = False
+    mixed_leads: bool = False
 
     @property
     def measured(self) -> tuple[str, ...]:
@@ -115,27 +124,40 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         made_up_rates=flag(document.get("made_up_rates", False), "made_up_rates"),
         cold_starts=flag(document.get("cold_starts", False), "cold_starts"),
         gate=_gate(document["gate"]) if "gate" in document else None,
+        strips=_strips(document["strips"]) if "strips" in document else None,
+        boosting=flag(document.get("boosting", False), "boosting"),
+        mixed_leads=flag(document.get("mixed_leads", False), "mixed_leads"),
     )
 
 
-def _gate(table: object) -> GateRecipe:
-    if not isinstance(table, dict):
-        raise BeatforestError("gate must be a table. Start it with the line [gate].")
-    check_keys(table, [key.name for key in fields(GateRecipe)], ("features",))
+def _gate(value: object) -> GateRecipe:
+    table = _table(value, "gate", GateRecipe, "features")
     leaves = table.get("max_leaves", GateRecipe.max_leaves)
-
-    def weighs(key: str) -> float:
-        return weight(table.get(key, 1), key)
-
     return GateRecipe(
         features=_expand_groups(texts(table["features"], "features")),
         trees=whole(table.get("trees", GateRecipe.trees), "trees", 1, MAX_TREES),
         max_leaves=whole(leaves, "max_leaves", 2, MAX_LEAVES_PER_TREE),
-        s_weight=weighs("s_weight"),
-        challenge_remainders=remainders(table.get("challenge_remainders", [])),
-        normal_strip_weight=weighs("normal_strip_weight"),
-        fibrillation_strip_weight=weighs("fibrillation_strip_weight"),
+        s_weight=weight(table.get("s_weight", 1), "s_weight"),
     )
+
+
+def _strips(value: object) -> StripsRecipe | None:
+    table = _table(value, "strips", StripsRecipe, "challenge_remainders")
+    strips = StripsRecipe(
+        challenge_remainders=remainders(table["challenge_remainders"]),
+        normal_weight=weight(table.get("normal_weight", 1), "normal_weight"),
+        fibrillation_weight=weight(table.get("fibrillation_weight", 1), "fibrillation_weight"),
+    )
+    return strips if strips.challenge_remainders else None
+
+
+def _table(
+    value: object, name: str, kind: type[GateRecipe | StripsRecipe], required: str
+) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise BeatforestError(f"{name} must be a table. Start it with the line [{name}].")
+    check_keys(value, [key.name for key in fields(kind)], (required,))
+    return value
 
 
 def _expand_groups(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -152,6 +174,8 @@ def _noises(tables: object) -> tuple[Noise, ...]:
     for table in tables:
         check_keys(table, [key.name for key in fields(Noise)], ("record", "snr_db"))
         for key, value in table.items():
-            if key != "record" and type(value) not in (int, float):
+            if key == "bursts":
+                flag(value, key)
+            elif key != "record" and type(value) not in (int, float):
                 raise BeatforestError(f"{key} must be a number, not {value!r:.40}.")
     return tuple(Noise(**table) for table in tables)

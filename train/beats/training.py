@@ -6,14 +6,16 @@ from pathlib import Path
 
 from ...host.errors import BeatforestError
 from ...host.model import Model
+from ...host.pipeline.forest import Tree
 from ...host.progress import Progress, silent
 from ..data_options import DataOptions
 from ..examples.rows import Examples, collect_examples, training_tables
 from ..examples.strips import measure_strips
 from ..examples.variants import Variant, find_variants, input_files
 from ..forest.bagging import fit_forest, integer_trees
+from ..forest.boosting import boost_trees
 from ..forest.selection import select_features
-from .gate import with_gate
+from .gate import LABEL_DOUBT, with_gate
 from .recipe import Recipe
 
 ENOUGH_PATIENTS = 5
@@ -39,10 +41,10 @@ def gather_examples(
     recipe: Recipe, records: Sequence[Variant], data: DataOptions, progress: Progress
 ) -> Examples:
     strips = None
-    if (gate := recipe.gate) and gate.challenge_remainders:
-        weights = {"N": gate.normal_strip_weight, "A": gate.fibrillation_strip_weight}
+    if wanted := recipe.strips:
+        weights = {"N": wanted.normal_weight, "A": wanted.fibrillation_weight}
         strips = measure_strips(
-            gate.challenge_remainders, weights, recipe.measured, data.data_dir, progress
+            wanted.challenge_remainders, weights, recipe.measured, data.data_dir, progress
         )
     examples = collect_examples(training_tables(recipe, records, progress), recipe)
     return replace(examples, strips=strips)
@@ -65,13 +67,36 @@ def fit_pruned_models(
     leaf_limits: Sequence[int | None],
     progress: Progress = silent,
 ) -> list[Model]:
-    """Fit the recipe's forest once, and cut it back to each limit on a tree's leaves."""
+    """The recipe's forest, without its gate, at each limit on a tree's leaves."""
+    if recipe.gate:
+        # Artefacts are left to the gate. A forest that cannot see them would only miss true V.
+        examples = replace(examples.where(~examples.has_bursts), strips=None)
     progress("Selecting features", 0, 0)
     columns = _choose_columns(recipe, examples)
     progress("Fitting the forest", 0, 0)
-    rows = examples.rows[:, columns]
+    learned = examples.with_strips()
+    grow = _boost if recipe.boosting else _bag
+    forests = grow(recipe, replace(learned, rows=learned.rows[:, columns]), leaf_limits)
+    features = tuple(recipe.candidates[column] for column in columns)
+    provenance = _provenance(recipe, records, examples)
+    return [
+        Model(
+            recipe.name,
+            features,
+            trees,
+            provenance | {"max_leaves": limit},
+            log_odds=recipe.boosting,
+        )
+        for trees, limit in zip(forests, leaf_limits, strict=True)
+    ]
+
+
+def _bag(
+    recipe: Recipe, examples: Examples, leaf_limits: Sequence[int | None]
+) -> list[tuple[Tree, ...]]:
+    """One forest is fitted, and cut back to each limit."""
     forest = fit_forest(
-        rows,
+        examples.rows,
         examples.labels,
         recipe.trees,
         recipe.max_leaves,
@@ -81,14 +106,24 @@ def fit_pruned_models(
         features_per_split=recipe.features_per_split,
         criterion=recipe.criterion,
     )
-    features = tuple(recipe.candidates[column] for column in columns)
-    provenance = _provenance(recipe, records, examples)
+    return [integer_trees(forest, limit, recipe.max_vote) for limit in leaf_limits]
+
+
+def _boost(
+    recipe: Recipe, examples: Examples, leaf_limits: Sequence[int | None]
+) -> list[tuple[Tree, ...]]:
+    """Each tree builds on the whole of those before it, so each limit needs its own fit."""
     return [
-        Model(
-            recipe.name,
-            features,
-            integer_trees(forest, limit, recipe.max_vote),
-            provenance | {"max_leaves": limit},
+        boost_trees(
+            examples.rows,
+            examples.labels,
+            examples.weights,
+            trees=recipe.trees,
+            max_leaves=limit,
+            features_per_split=recipe.features_per_split,
+            seed=recipe.seed,
+            rows_per_tree=recipe.beats_per_tree,
+            label_doubt=LABEL_DOUBT,
         )
         for limit in leaf_limits
     ]

@@ -39,6 +39,7 @@ class EventsRecipe:
     trees: int = 24
     max_leaves: int = 20
     seed: int = 0
+    boosting: bool = False
 
 
 def read_events_recipe(document: dict[str, Any], path: Path) -> EventsRecipe:
@@ -63,4 +64,5 @@ def read_events_recipe(document: dict[str, Any], path: Path) -> EventsRecipe:
         trees=count("trees", 1, MAX_TREES),
         max_leaves=count("max_leaves", 2, MAX_LEAVES_PER_TREE),
         seed=count("seed", 0, MAX_SEED),
+        boosting=flag(document.get("boosting", False), "boosting"),
     )

@@ -14,12 +14,14 @@ from ...host.errors import BeatforestError
 from ...host.model import TASK_CLASSES, Model
 from ...host.pipeline.events.watch import measure_seconds
 from ...host.pipeline.events.waveform import EVENT_FEATURES, SECONDS
+from ...host.pipeline.forest import Tree
 from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
 from ..credits import credits_for
 from ..data_options import DataOptions
 from ..forest.bagging import fit_forest, integer_trees
+from ..forest.boosting import boost_trees
 from ..parallel import parallel_map
 from ..results import SizedModel
 from .recipe import EventsRecipe
@@ -70,18 +72,25 @@ def fit_events_model(recipe: EventsRecipe, examples: Sequence[Examples]) -> Mode
             "training takes seconds with VT or VF, and seconds without. Add records whose "
             "annotations have notes such as (N, (VT and (VF, or the set ventricular."
         )
-    forest = fit_forest(
-        rows,
-        classes,
-        recipe.trees,
-        recipe.max_leaves,
-        recipe.seed,
-        weights=np.concatenate([each.weights for each in examples]),
-        rows_per_tree=math.ceil(ROWS_PER_TREE * len(rows)),
-        criterion="entropy",
+    weights = np.concatenate([each.weights for each in examples])
+    trees = _grow(recipe, rows, classes, weights)
+    provenance = _provenance(recipe, examples)
+    return Model(
+        recipe.name, recipe.features, trees, provenance, "events", log_odds=recipe.boosting
     )
-    trees = integer_trees(forest, max_vote=MAX_VOTE)
-    return Model(recipe.name, recipe.features, trees, _provenance(recipe, examples), "events")
+
+
+def _grow(
+    recipe: EventsRecipe, rows: Ints, classes: Ints, weights: NDArray[np.float64]
+) -> tuple[Tree, ...]:
+    size = {"trees": recipe.trees, "max_leaves": recipe.max_leaves, "seed": recipe.seed}
+    if recipe.boosting:
+        return boost_trees(rows, classes, weights, features_per_split=None, **size)
+    drawn = math.ceil(ROWS_PER_TREE * len(rows))
+    forest = fit_forest(
+        rows, classes, weights=weights, rows_per_tree=drawn, criterion="entropy", **size
+    )
+    return integer_trees(forest, max_vote=MAX_VOTE)
 
 
 def _measure(recipe: EventsRecipe, data: DataOptions, record: EventRecord) -> Examples:
@@ -131,7 +140,7 @@ def _provenance(recipe: EventsRecipe, examples: Sequence[Examples]) -> dict[str,
     sources = [each.record.source for each in examples]
     counts = np.bincount(np.concatenate([each.is_ventricular for each in examples]))
     return {
-        "method": "random forest",
+        "method": "gradient boosting" if recipe.boosting else "random forest",
         "credit": credits_for({source.database for source in sources}),
         "records": dict(Counter(each.record.group for each in examples)),
         "patients": [e.record.source.patient for e in examples if e.record.group != STRIPS],

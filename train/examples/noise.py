@@ -25,12 +25,16 @@ MIN_STRETCH_S = 10
 MAX_SNR_DB = 60
 
 CLEAN_LEAD_IN_S = 300
-BURST_S = 120
+NOISY_SPAN_S = 120
 CALIBRATION_BEATS = 300
 CALIBRATION_S = 300
 QRS_HALF_WINDOW_S = 0.05
 TRIMMED_SHARE = 0.05
 OVERSAMPLING = 4  # a QRS complex's peak falls between the 150 Hz samples
+
+BURST_S = (1, 4)
+BETWEEN_BURSTS_S = (12, 30)
+BURST_SPREAD_DB = 10
 
 Floats = NDArray[np.float64]
 
@@ -43,6 +47,7 @@ class Noise:
     snr_db: float
     from_s: float = 0
     to_s: float = NOISE_DURATION_S
+    bursts: bool = False  # a few seconds now and then, as from a tug on the cable
 
     def __post_init__(self) -> None:
         if self.record not in NOISE_RECORDS:
@@ -87,14 +92,31 @@ def noise_to_add(
     source, rms = _read_noise(nstdb_dir / noise.record)
     stretch = source[round(noise.from_s * SAMPLE_RATE_HZ) : round(noise.to_s * SAMPLE_RATE_HZ)]
     signal_power = _qrs_size(samples, reference) ** 2 / 8
-    gain = math.sqrt(signal_power / 10 ** (noise.snr_db / 10)) / rms
+    wanted_rms = math.sqrt(signal_power / 10 ** (noise.snr_db / 10))
+    if noise.bursts:
+        return wanted_rms * _bursts(stretch, len(samples), seed=skip_samples)
+    gain = wanted_rms / rms
 
     index = np.arange(len(samples))
     since_lead_in = index - min(CLEAN_LEAD_IN_S * SAMPLE_RATE_HZ, len(samples) // 6)
-    noisy = (since_lead_in >= 0) & (since_lead_in // (BURST_S * SAMPLE_RATE_HZ) % 2 == 0)
-    # Adding up the noise's steps leaves no jump where a burst, or the stretch, starts or ends.
+    noisy = (since_lead_in >= 0) & (since_lead_in // (NOISY_SPAN_S * SAMPLE_RATE_HZ) % 2 == 0)
+    # Adding up the noise's steps leaves no jump where a span, or the stretch, starts or ends.
     steps = np.diff(stretch, prepend=stretch[0])[(index + skip_samples) % len(stretch)]
     return np.cumsum(np.where(noisy, gain * steps, 0.0), dtype=np.float64)
+
+
+def _bursts(stretch: Floats, length: int, seed: int) -> Floats:
+    """Short pieces of the stretch that fade in and out. At its height, one has an RMS near 1."""
+    random = np.random.RandomState(seed)  # NumPy never changes this generator's numbers
+    added, start = np.zeros(length), 0
+    while True:
+        start += round(random.uniform(*BETWEEN_BURSTS_S) * SAMPLE_RATE_HZ)
+        count = round(random.uniform(*BURST_S) * SAMPLE_RATE_HZ)
+        if start + count > length:
+            return added
+        piece = stretch[random.randint(len(stretch) - count) :][:count]
+        size = 10 ** (random.uniform(-BURST_SPREAD_DB, BURST_SPREAD_DB) / 20) / piece.std()
+        added[start : start + count] = size * (piece - piece.mean()) * np.hanning(count)
 
 
 def _qrs_size(samples: Samples, reference: Reference) -> float:

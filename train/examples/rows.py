@@ -2,16 +2,18 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...host.pipeline.integers import Ints
-from ...host.pipeline.verdict import Quality
+from ...host.pipeline.verdict import NORMAL, Quality
 from ...host.progress import Progress, silent
 from ..beats.recipe import Recipe
 from ..scoring.ec57 import UNPAIRED, match_beats
 from .beat_tables import BeatTable, measure_tables
+from .mixed_leads import Mix
 from .reference import PAPER_SYMBOLS, V
 from .strips import StripBeats
 from .variants import Variant, with_lead, with_noise
@@ -29,9 +31,10 @@ class Examples:
     weights: NDArray[np.float32]
     patients: NDArray[np.int32]  # indices into patient_names
     is_real: NDArray[np.bool_]  # true of one row for each beat of the unaltered records
+    has_bursts: NDArray[np.bool_]  # true of the rows of a copy with bursts of noise
     patient_names: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # about the recordings and their labels
-    strips: StripBeats | None = None  # of other people, and for the gate alone
+    strips: StripBeats | None = None  # of other people, and for the model's last forest alone
 
     def of_patients(self, names: Collection[str]) -> NDArray[np.bool_]:
         return np.array([name in names for name in self.patient_names])[self.patients]
@@ -44,8 +47,26 @@ class Examples:
             self.weights[kept],
             self.patients[kept],
             self.is_real[kept],
+            self.has_bursts[kept],
             self.patient_names,
             strips=self.strips,
+        )
+
+    def with_strips(self) -> "Examples":
+        """The strips' readable beats as more rows, each labelled N."""
+        if self.strips is None:
+            return self
+        learned = self.strips.quality < Quality.UNREADABLE
+        count = int(learned.sum())
+        return Examples(
+            np.vstack([self.rows, self.strips.rows[learned]]),
+            np.append(self.labels, np.full(count, NORMAL)),
+            np.append(self.quality, self.strips.quality[learned]),
+            np.append(self.weights, self.strips.weights[learned]),
+            np.append(self.patients, np.full(count, len(self.patient_names), np.int32)),
+            np.append(self.is_real, np.zeros(count, bool)),
+            np.append(self.has_bursts, np.zeros(count, bool)),
+            (*self.patient_names, "strips"),
         )
 
     def counts(self) -> dict[str, int]:
@@ -59,8 +80,10 @@ def training_tables(
 ) -> list[BeatTable]:
     """The recipe's kinds of beats, in each record and each of its altered copies."""
     copies = [with_noise(record, noise, progress) for noise in recipe.noise for record in records]
-    for lead in recipe.other_leads:
-        copies += filter(None, (with_lead(record, lead) for record in records))
+    for lead, record in product(recipe.other_leads, records):
+        if other := with_lead(record, lead):
+            signs = (1, -1) if recipe.mixed_leads else ()
+            copies += [other, *(replace(record, mix=Mix(other.data.lead, s)) for s in signs)]
     if recipe.made_up_runs:
         copies += [replace(record, made_up_runs=True) for record in records]
     if recipe.made_up_rates:
@@ -101,9 +124,14 @@ def collect_examples(tables: Sequence[BeatTable], recipe: Recipe) -> Examples:
         np.concatenate([_weights(each, recipe) for each in labels]),
         np.concatenate(patients),
         np.concatenate(is_real),
+        np.repeat([_has_bursts(table) for table in tables], list(map(len, rows))),
         patient_names,
         warnings,
     )
+
+
+def _has_bursts(table: BeatTable) -> bool:
+    return bool(table.variant.noise and table.variant.noise.bursts)
 
 
 def _weights(labels: Ints, recipe: Recipe) -> NDArray[np.float32]:

@@ -1,4 +1,4 @@
-"""Beats of hand-held strips, from which a gate learns what is not ectopic.
+"""Beats of hand-held strips, from which a model learns what is not ectopic.
 
 The 2017 challenge labels whole strips and no beats. But in a strip called normal hardly a beat is
 ectopic, and in one called fibrillation none is S.

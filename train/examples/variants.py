@@ -24,6 +24,7 @@ from ...host.signal.waveform import measure_waveform
 from ..data_options import DataOptions
 from .made_up_rates import with_rates
 from .made_up_runs import with_runs
+from .mixed_leads import Mix, mixed
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
 
@@ -45,6 +46,7 @@ class Variant:
     made_up_runs: bool = False
     made_up_rates: bool = False
     cold_starts: bool = False  # the pipeline starts afresh every half minute
+    mix: Mix | None = None
     is_copy: bool = False  # added by a recipe, so its beats are not counted as the records' own
 
 
@@ -162,6 +164,9 @@ def _alter(
         samples, reference = pace(record.samples, reference, zlib.crc32(record.name.encode()))
         return replace(record, samples=samples), reference
     signal = record.samples.astype(np.float64)
+    if variant.mix:
+        other = load_record(variant.source, variant.data.fs, variant.mix.lead)
+        signal = mixed(record.samples, other.samples, reference.positions, variant.mix.sign)
     if variant.noise and variant.nstdb_dir:
         signal += noise_to_add(
             record.samples, reference, variant.noise, variant.nstdb_dir, variant.noise_skip_samples

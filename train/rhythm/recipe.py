@@ -19,6 +19,7 @@ from ..recipe_file import (
     MAX_SEED,
     check_keys,
     choice,
+    flag,
     model_name,
     record_names,
     remainders,
@@ -45,6 +46,7 @@ class RhythmRecipe:
     features_per_split: int = 4
     seed: int = 0
     records: tuple[str, ...] = ()
+    boosting: bool = True
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
         features_per_split=count("features_per_split", 1, MAX_FEATURES),
         seed=count("seed", 0, MAX_SEED),
         records=record_names(document["records"], path) if document.get("records") else (),
+        boosting=flag(document.get("boosting", True), "boosting"),
     )
 
 

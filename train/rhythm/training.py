@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...codegen.compiled.engine import FASTEST
 from ...codegen.sizes import forest_flash_bytes
@@ -13,6 +14,8 @@ from ...host.data.datasets import RecordSource
 from ...host.episodes import MeasuredRecording, measure_recording
 from ...host.errors import BeatforestError
 from ...host.model import TASK_CLASSES, Model
+from ...host.pipeline.forest import Tree
+from ...host.pipeline.integers import Ints
 from ...host.pipeline.rhythm.verdict import MIN_RR_TOTAL_SAMPLES
 from ...host.pipeline.rhythm.windows import Window, measure_cold
 from ...host.progress import Progress, silent
@@ -20,6 +23,7 @@ from ...host.readers import read_recording
 from ...host.signal.device_signal import device_runs
 from ..credits import credits_for
 from ..data_options import DataOptions
+from ..forest.bagging import fit_forest, integer_trees
 from ..forest.boosting import boost_trees
 from ..parallel import parallel_map
 from ..results import SizedModel
@@ -88,17 +92,22 @@ def fit_rhythm_model(
         raise BeatforestError(
             "training takes readable recordings of two rhythms or more. Add some."
         )
-    trees = boost_trees(
-        np.array(rows),
-        np.array(labels),
-        np.array(weights),
-        trees=recipe.trees,
-        max_leaves=recipe.max_leaves,
-        features_per_split=recipe.features_per_split,
-        seed=recipe.seed,
-    )
+    trees = _grow(recipe, np.array(rows), np.array(labels), np.array(weights))
     provenance = _provenance(recipe, examples, [record.source for record in records])
     return Model(recipe.name, recipe.features, trees, provenance, "rhythm")
+
+
+def _grow(
+    recipe: RhythmRecipe, rows: Ints, labels: Ints, weights: NDArray[np.float64]
+) -> tuple[Tree, ...]:
+    """A rhythm's confidence is the winner's lead in votes, so boosted sums stay as they are."""
+    size = {"trees": recipe.trees, "max_leaves": recipe.max_leaves, "seed": recipe.seed}
+    per_split = recipe.features_per_split
+    if recipe.boosting:
+        return boost_trees(rows, labels, weights, features_per_split=per_split, **size)
+    return integer_trees(
+        fit_forest(rows, labels, weights=weights, features_per_split=per_split, **size)
+    )
 
 
 def _measure(data: DataOptions, file: LabelledFile) -> MeasuredFile:
@@ -112,7 +121,7 @@ def _provenance(
 ) -> dict[str, object]:
     databases = {source.database for source in sources}
     return {
-        "method": "gradient boosting",
+        "method": "gradient boosting" if recipe.boosting else "random forest",
         "challenge_remainders": list(recipe.challenge_remainders),
         "credit": credits_for(databases | {CHALLENGE if recipe.challenge_remainders else None}),
         "patients": [source.patient for source in sources],

@@ -100,6 +100,9 @@ void bf_presence_judge(bf_presence *presence, const bf_outline *outline, const b
     standing->ends_absence = was_absent && is_present;
     standing->is_unconfirmed = !is_present && !is_flutter;
     standing->starts_afresh = standing->is_unconfirmed && unseen > FORGOTTEN_SAMPLES;
+    unsigned phantoms = (unsigned)presence->phantoms >> found->retracts;
+    standing->has_interval = !standing->starts_afresh && !(phantoms & 1);
+    presence->phantoms = (uint8_t)(phantoms << 1 | standing->is_phantom);
     if (!standing->is_unconfirmed) {
         presence->last_seen = presence->watched_since = sample;
     }

@@ -15,12 +15,14 @@ typedef struct {
     bool is_sure;        /* an ordinary beat beyond doubt, which rules out flutter */
     bool ends_absence;   /* the first interval of a heart that was not there before */
     bool starts_afresh;  /* nothing that was learned before it is worth keeping */
+    bool has_interval;   /* not if it starts afresh, or the detection before was a phantom */
 } bf_standing;
 
 typedef struct {
     bool is_present;
     bool last_was_promising;
     uint8_t evidence;
+    uint8_t phantoms; /* a bit for each of the last detections, the newest lowest */
     uint16_t last_rr_samples;
     uint16_t usual_clarity_q4;
     uint32_t last_seen;     /* the sample of the last beat that was believed */

@@ -48,6 +48,7 @@ class Standing(NamedTuple):
     is_sure: bool  # an ordinary beat beyond doubt, which rules out flutter
     ends_absence: bool  # the first interval of a heart that was not there before
     starts_afresh: bool  # nothing that was learned before it is worth keeping
+    has_interval: bool  # not if it starts afresh, or the detection before was a phantom
 
 
 class Presence:
@@ -55,6 +56,7 @@ class Presence:
         self.is_present = False
         self._last_was_promising = False
         self._evidence = 0
+        self._phantoms = 0  # a bit for each of the last detections, the newest lowest
         self._last_rr = 0
         self._usual_clarity_q4 = USUAL_CLARITY_FIRST << 4
         self._last_seen = -FORGOTTEN_SAMPLES - 1  # the sample of the last beat that was believed
@@ -104,13 +106,18 @@ class Presence:
         is_unconfirmed = not (self.is_present or is_flutter)
         if not is_unconfirmed:
             self._last_seen = self._watched_since = sample
+        is_phantom = was_absent and is_noise and not is_wave
+        starts_afresh = is_unconfirmed and unseen > FORGOTTEN_SAMPLES
+        phantoms = self._phantoms >> found.retracts
+        self._phantoms = (phantoms << 1 | is_phantom) & 0xFF
         return Standing(
             quality=quality,
-            is_phantom=was_absent and is_noise and not is_wave,
+            is_phantom=is_phantom,
             is_unconfirmed=is_unconfirmed,
             is_sure=is_sure,
             ends_absence=was_absent and self.is_present,
-            starts_afresh=is_unconfirmed and unseen > FORGOTTEN_SAMPLES,
+            starts_afresh=starts_afresh,
+            has_interval=not (starts_afresh or phantoms & 1),
         )
 
     def _weigh(self, score: int, rr: int, may_appear: bool) -> None:

@@ -1,5 +1,7 @@
 """The signals of people who move, wear dry electrodes and switch the board on first."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -211,3 +213,13 @@ def test_flutter_that_has_died_away_is_forgotten():
 def test_fibrillating_ventricles_are_never_normal():
     samples = np.concatenate([SINUS.samples, noise((4, 6.5), 90)])
     assert set(labels(samples, 62)) == {"V", "Q"}
+
+
+@pytest.mark.parametrize("kind", NO_ECG)
+def test_an_interval_is_never_counted_from_a_detection_that_was_not_reported(kind):
+    spans = [NO_ECG[kind][: seconds * RATE] for seconds in (6, 7, 8, 9, 12)]
+    samples = np.concatenate([part for span in spans for part in (span, SINUS.samples[:1500])])
+    beats = Stream(load_model()).push(np.rint(samples))
+    assert beats[0].rr_samples == 0
+    for before, beat in pairwise(beats):
+        assert beat.rr_samples in {0, min(beat.sample - before.sample, 450)}

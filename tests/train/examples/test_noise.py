@@ -54,6 +54,13 @@ def test_a_short_recording_gets_noise_after_a_clean_sixth(data_dir, patients):
     assert noise[20 * 150 : 22 * 150].any()
 
 
+def test_bursts_are_short_and_rare_and_leave_the_rest_untouched(clean):
+    is_noisy = added(clean, Noise("em", -8, bursts=True))[: 1800 * 150].reshape(-1, 150).any(axis=1)
+    starts, ends = np.flatnonzero(np.diff(is_noisy, prepend=False, append=False)).reshape(-1, 2).T
+    assert 2 * 30 <= len(starts) <= 3 * 30
+    assert (ends - starts).max() <= 5
+
+
 def test_noise_is_read_from_the_command_line():
     assert parse_noise("em:-6") == Noise("em", -6)
     assert parse_noise("bw:12.5:900-1800") == Noise("bw", 12.5, 900, 1800)
