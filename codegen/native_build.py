@@ -42,6 +42,11 @@ def build_shared_library(
     return _build(sources, flags, builds_dir, (), ".so")
 
 
+def toolchain() -> tuple[str, ...]:
+    """The compiler's command, and the kind of computer: unlike ones may share a home folder."""
+    return sys.platform, platform.machine(), *_compiler()
+
+
 def _build(
     sources: Mapping[str, str],
     flags: Sequence[str],
@@ -51,8 +56,8 @@ def _build(
 ) -> Path:
     command = [*_compiler(), *flags, *sorted(name for name in sources if name.endswith(".c"))]
     command += libraries
-    machine = sys.platform, platform.machine()  # unlike computers may share a home folder
-    digest = hashlib.sha256(repr((machine, command, sorted(sources.items()))).encode()).hexdigest()
+    inputs = toolchain(), command, sorted(sources.items())
+    digest = hashlib.sha256(repr(inputs).encode()).hexdigest()
     program = builds_dir / f"{digest[:24]}{suffix}"
     if not program.exists():
         from filelock import FileLock  # slow to import, and seldom needed

@@ -15,8 +15,9 @@ from .pipeline.integers import Ints, Samples
 from .pipeline.rhythm.windows import WindowMeter
 from .pipeline.sampling import SAMPLE_RATE_HZ
 from .pipeline.warm_up import warm_up_runs
+from .prefetching import prefetched
 from .progress import Progress, silent
-from .recording import Floats, Recording
+from .recording import CHUNK_SAMPLES, Floats, Recording
 from .results.events import event_spans
 from .signal.device_signal import device_rate_hz, device_runs, qrs_counts
 from .signal.pacing import unpaced
@@ -62,16 +63,24 @@ def classify_with_rhythm(
     engine: Engine = TWIN,
     progress: Progress = silent,
 ) -> tuple[Beats, RecordingRhythm | None]:
-    """`classify` and `find_rhythm` in one pass. A recording that is too short has no rhythm."""
+    """`classify` and `find_rhythm` in one pass. A recording that is too short has no rhythm.
+
+    A long one is read on one thread and its rhythm followed on another, while this one labels.
+    """
     warm_up = list(warm_up_runs(device_runs(recording)))
     stream = engine.labeller(model, events)
     origin = 0 if as_device else _warm_up(stream, warm_up)
-    runs, tally = device_runs(recording), None
+    runs, tally = _overlapped(device_runs(recording), recording), None
     if is_long_enough(recording):
         tally = RhythmTally(load_model("rhythm", task="rhythm"))
-        runs = _tallied(runs, WindowMeter(engine.follower(), warm_up), tally)
+        meter = WindowMeter(engine.follower(), warm_up)
+        runs = _overlapped(_tallied(runs, meter, tally), recording)
     beats = _classify(recording, runs, stream, origin, as_device, events, progress)
     return beats, tally.rhythm(recording.duration_s) if tally else None
+
+
+def _overlapped(runs: Iterator[Samples | int], recording: Recording) -> Iterator[Samples | int]:
+    return prefetched(runs) if recording.sample_count > CHUNK_SAMPLES else runs
 
 
 def _tallied(

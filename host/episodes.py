@@ -11,7 +11,8 @@ from .engine import TWIN, Engine
 from .errors import BeatforestError
 from .model import Model, load_model
 from .pipeline.integers import Ints
-from .pipeline.rhythm import WINDOW_SAMPLES, judge
+from .pipeline.rhythm import WINDOW_SAMPLES
+from .pipeline.rhythm.verdict import window_votes
 from .pipeline.rhythm.windows import STRIDE_SAMPLES, Window, measure_windows
 from .pipeline.sampling import SAMPLE_RATE_HZ
 from .recording import Recording
@@ -139,7 +140,7 @@ def _windows(recording: Recording, engine: Engine) -> Iterator[Window]:
 
 
 def _votes(model: Model, windows: Sequence[Window]) -> Ints:
-    return np.array([each.votes for each in judge(model, [window.features for window in windows])])
+    return window_votes(model, [window.features for window in windows])
 
 
 def _strides_with_beats(windows: Sequence[Window]) -> set[int]:

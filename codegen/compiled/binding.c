@@ -65,19 +65,43 @@ EXPORTED size_t core_push(core *self, const int16_t *samples, size_t count, int6
 }
 
 #ifdef BF_USES_EVENTS
-/* The same one sample at a time, and it also stops at a sample that changes the events. */
+#define BLOCK_SAMPLES (BF_SAMPLE_RATE_HZ - 1)
+
+static bool core_push_one(core *self, int16_t sample, int64_t *row)
+{
+    bf_beat beat;
+    self->next_sample++;
+    bool reported = bf_push(&self->state, sample, &beat);
+    if (reported) {
+        write_row(self, &beat, row);
+    }
+    return reported;
+}
+
+/* The same, and it also stops at a sample that changes the events. A bit stays set for a second,
+ * so a shorter block with none before or after it had none. Any other goes sample by sample. */
 EXPORTED size_t core_push_watching(core *self, const int16_t *samples, size_t count, int64_t *rows,
                                    size_t room)
 {
     size_t written = 0;
-    bf_beat beat;
-    for (size_t done = 0; done < count && written < room; done++) {
-        self->next_sample++;
-        if (bf_push(&self->state, samples[done], &beat)) {
-            write_row(self, &beat, rows + ROW_LENGTH * written++);
+    const int16_t *end = samples + count;
+    while (samples < end && room - written >= BLOCK_SAMPLES) {
+        size_t block = end - samples < BLOCK_SAMPLES ? (size_t)(end - samples) : BLOCK_SAMPLES;
+        if (!self->events && self->state.running) {
+            core before = *self;
+            size_t beats = core_push(self, samples, block, rows + ROW_LENGTH * written, block);
+            if (!bf_events(&self->state)) {
+                written += beats;
+                samples += block;
+                continue;
+            }
+            *self = before;
         }
-        if (bf_events(&self->state) != self->events) {
-            break;
+        while (block--) {
+            written += core_push_one(self, *samples++, rows + ROW_LENGTH * written);
+            if (bf_events(&self->state) != self->events) {
+                return written;
+            }
         }
     }
     return written;
@@ -120,5 +144,26 @@ EXPORTED void core_measure_rhythm(const core *self, int64_t *features)
     for (int i = 0; i < BF_RHYTHM_FEATURE_COUNT; i++) {
         features[i] = rhythm.features[i];
     }
+}
+
+/* Takes `strides` times `length` samples, and writes each beat's sample. After each stride it
+ * writes the number of beats so far, which it also returns, and the rhythm's features. */
+EXPORTED size_t core_push_strides(core *self, const int16_t *samples, size_t strides, size_t length,
+                                  int64_t *beats, int64_t *totals, int64_t *features)
+{
+    size_t total = 0;
+    for (size_t stride = 0; stride < strides; stride++) {
+        int64_t end = self->next_sample + (int64_t)length;
+        samples += length;
+        for (size_t left; (left = (size_t)(end - self->next_sample)) != 0;) {
+            int64_t row[ROW_LENGTH];
+            if (core_push(self, samples - left, left, row, 1)) {
+                beats[total++] = row[0];
+            }
+        }
+        totals[stride] = (int64_t)total;
+        core_measure_rhythm(self, features + stride * BF_RHYTHM_FEATURE_COUNT);
+    }
+    return total;
 }
 #endif

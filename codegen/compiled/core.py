@@ -2,6 +2,7 @@
 
 import ctypes
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,10 @@ from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.pipeline.integers import Ints, Samples
-from ..library import library_sources
-from ..native_build import build_shared_library
-
-BINDING = Path(__file__).with_name("binding.c")
-FLAGS = ("-std=c99", "-O2", "-DBF_KEEPS_QUALITY")
+from .builds import built_core
 
 SAMPLE, LABEL, CONFIDENCE, RR, QUALITY, FIRST_FEATURE = range(6)  # the columns of a beat's row
-ROOM_ROWS = 1024  # far more than a flush can give
+ROOM_ROWS = 1024  # far more than a flush, or a second of samples, can give
 
 _POINTER, _SIZE = ctypes.c_void_p, ctypes.c_size_t
 
@@ -34,10 +31,8 @@ def load_library(
     model: Model, rhythm_model: Model | None, events: EventSettings | None, builds_dir: Path
 ) -> CoreLibrary:
     """Raises BeatforestError if it cannot be built or loaded."""
-    sources = library_sources(model, "packed", rhythm_model=rhythm_model, events=events)
-    sources[BINDING.name] = BINDING.read_text(encoding="utf-8")
     try:
-        path = build_shared_library(sources, FLAGS, builds_dir)
+        path = built_core(model, rhythm_model, events, builds_dir)
         functions = ctypes.CDLL(str(path))
     except OSError as error:
         raise BeatforestError(
@@ -53,6 +48,10 @@ def load_library(
     }
     if rhythm_model:
         signatures["core_measure_rhythm"] = (None, [_POINTER, _POINTER])
+        signatures["core_push_strides"] = (
+            _SIZE,
+            [_POINTER, _POINTER, _SIZE, _SIZE, _POINTER, _POINTER, _POINTER],
+        )
     if events:
         signatures["core_push_watching"] = signatures["core_push"]
         signatures["core_events"] = (_SIZE, [_POINTER])
@@ -117,3 +116,20 @@ class CompiledCore:
         values = (ctypes.c_int64 * len(names))()
         self._functions.core_measure_rhythm(self._state, values)
         return dict(zip(names, values[:], strict=True))
+
+    def push_strides(self, strides: Samples) -> list[tuple[list[int], dict[str, int]]]:
+        """As a Follower's method of this name."""
+        strides = strides.astype(np.int16, order="C", casting="safe", copy=False)
+        names = self._library.rhythm_features
+        beats = np.empty(strides.size, np.int64)  # no sample reports more than one
+        totals = np.empty(len(strides), np.int64)
+        features = np.empty((len(strides), len(names)), np.int64)
+        outputs = (array.ctypes.data for array in (beats, totals, features))
+        count = self._functions.core_push_strides(
+            self._state, strides.ctypes.data, *strides.shape, *outputs
+        )
+        samples, spans = beats[:count].tolist(), pairwise([0, *totals.tolist()])
+        return [
+            (samples[first:end], dict(zip(names, row, strict=True)))
+            for (first, end), row in zip(spans, features.tolist(), strict=True)
+        ]

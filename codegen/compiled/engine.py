@@ -71,6 +71,7 @@ class _CompiledLabeller:
 class _CompiledFollower:
     def __init__(self, core: CompiledCore) -> None:
         self._core, self.gap, self.measure = core, core.gap, core.measure_rhythm
+        self.push_strides = core.push_strides
 
     def push(self, samples: Samples) -> list[int]:
         return list(self._core.push(samples)[:, SAMPLE].tolist())

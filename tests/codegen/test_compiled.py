@@ -8,13 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from beatforest.codegen import FASTEST, native_build
+from beatforest.codegen import FASTEST, library, native_build
+from beatforest.codegen.compiled import builds
 from beatforest.codegen.compiled.core import ROOM_ROWS
 from beatforest.codegen.compiled.engine import _build_once, measuring_digest
 from beatforest.firmware.flashing.zig import find_zig
 from beatforest.host import (
     BeatforestError,
     EventSettings,
+    classification,
     classify,
     episodes,
     find_rhythm,
@@ -120,6 +122,7 @@ def test_one_compiled_pass_gives_the_twins_beats_events_and_rhythm(as_device, mo
         load_model("rhythm", task="rhythm"), [episodes.measure_recording(recording)]
     )
     monkeypatch.setattr(episodes, "_BATCH_WINDOWS", 4)
+    monkeypatch.setattr(classification, "CHUNK_SAMPLES", 0)  # so that it takes the threads
     how = {"as_device": as_device, "events": EventSettings()}
     beats, rhythm = classify_with_rhythm(recording, load_model(), engine=FASTEST, **how)
     twins = classify(recording, **how)
@@ -146,6 +149,17 @@ def test_a_second_process_builds_nothing(monkeypatch):
     _build_once.cache_clear()
     monkeypatch.delattr(native_build, "_compile")
     assert measuring_digest(NAMES) == digest is not None
+
+
+def test_a_second_process_generates_no_sources_unless_the_generator_has_changed(monkeypatch):
+    digest = measuring_digest(NAMES)
+    _build_once.cache_clear()
+    monkeypatch.setattr(library, "library_sources", None)
+    assert measuring_digest(NAMES) == digest
+    _build_once.cache_clear()
+    monkeypatch.setattr(builds, "_DIGEST_AT_IMPORT", "another")
+    with pytest.raises(TypeError, match="not callable"):
+        measuring_digest(NAMES)
 
 
 @pytest.mark.parametrize("compiler", ["no-such-compiler", "false"])

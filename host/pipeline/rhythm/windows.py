@@ -33,6 +33,9 @@ class Follower(Protocol):
     def measure(self) -> dict[str, int]:
         """Every rhythm feature of the last 30 seconds."""
 
+    def push_strides(self, strides: Samples) -> list[tuple[list[int], dict[str, int]]]:
+        """What `push` and then `measure` give for each row, without a call for each."""
+
 
 class TwinFollower:
     def __init__(self) -> None:
@@ -47,6 +50,9 @@ class TwinFollower:
 
     def measure(self) -> dict[str, int]:
         return measure(self._log, self._finder.next_sample)
+
+    def push_strides(self, strides: Samples) -> list[tuple[list[int], dict[str, int]]]:
+        return [(self.push(samples), self.measure()) for samples in strides]
 
     def _follow(self, released: list[FoundBeat]) -> list[int]:
         self._log.add(released, self._finder.waiting)
@@ -70,28 +76,41 @@ class WindowMeter:
 
     def push(self, run: Samples | int) -> Iterator[Window]:
         """Take a chunk of samples or the length of a gap, as far as the windows are taken."""
-        done, length = 0, run if isinstance(run, int) else len(run)
-        while done < length:
-            if self._now == self._window_end:
-                yield self._window()
-                self._window_end += STRIDE_SAMPLES
-            size = min(length - done, self._window_end - self._now)
-            if isinstance(run, int):
-                self._reported += self._follower.flush()
-                self._follower.gap(size)
-            else:
-                self._reported += self._follower.push(run[done : done + size])
-            done += size
-            self._now += size
+        return self._pass_gap(run) if isinstance(run, int) else self._take(run)
 
     def finish(self) -> Window:
-        self._reported += self._follower.flush()
-        return self._window()
+        return self._window(self._follower.flush(), self._follower.measure())
 
-    def _window(self) -> Window:
-        beat_samples = tuple([sample - self._origin for sample in self._reported])
+    def _take(self, samples: Samples) -> Iterator[Window]:
+        """A window waits for the sample after it, since the last one is `finish`'s to give."""
+        before_first = self._window_end - self._now
+        if before_first < len(samples):
+            first, rest = samples[:before_first], samples[before_first:]
+            measured = [(self._follower.push(first), self._follower.measure())]
+            whole = (len(rest) - 1) // STRIDE_SAMPLES * STRIDE_SAMPLES
+            measured += self._follower.push_strides(rest[:whole].reshape(-1, STRIDE_SAMPLES))
+            for reported, features in measured:
+                self._now = self._window_end
+                yield self._window(reported, features)
+            samples = rest[whole:]
+        self._reported += self._follower.push(samples)
+        self._now += len(samples)
+
+    def _pass_gap(self, length: int) -> Iterator[Window]:
+        end = self._now + length
+        while self._now < end:
+            if self._now == self._window_end:
+                yield self._window([], self._follower.measure())
+            size = min(end, self._window_end) - self._now
+            self._reported += self._follower.flush()
+            self._follower.gap(size)
+            self._now += size
+
+    def _window(self, reported: list[int], features: dict[str, int]) -> Window:
+        beat_samples = tuple([sample - self._origin for sample in self._reported + reported])
         self._reported.clear()
-        return Window(self._now, self._follower.measure(), beat_samples)
+        self._window_end += STRIDE_SAMPLES
+        return Window(self._now, features, beat_samples)
 
 
 def measure_windows(
