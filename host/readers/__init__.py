@@ -73,9 +73,12 @@ class _ScaledReader:
 
     def __call__(self, start: int, stop: int) -> Floats:
         with explained(self.path):
-            samples = self.stored(start, stop) * self.scale
-        samples[np.abs(samples) > _LARGEST_SAMPLE] = np.nan
-        return samples
+            samples = self.stored(start, stop)
+            if self.scale != 1:
+                samples = samples * self.scale
+        if samples.min(initial=0) >= -_LARGEST_SAMPLE and samples.max(initial=0) <= _LARGEST_SAMPLE:
+            return samples
+        return np.where(np.abs(samples) > _LARGEST_SAMPLE, np.nan, samples)
 
 
 def _at_rate(channel: Channel, fs: float | None) -> Channel:

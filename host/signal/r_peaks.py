@@ -3,8 +3,13 @@
 The device's grid has steps of 6.7 ms, which alone would add several milliseconds to RMSSD.
 """
 
-import numpy as np
+from collections.abc import Iterator
 
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..pipeline.integers import Ints
+from ..prefetching import prefetched
 from ..recording import CHUNK_SAMPLES, Floats, Recording
 
 SEARCH_S = 0.05  # the device marks the S wave of one beat and the R wave of the next if they tie
@@ -19,19 +24,11 @@ def refined_times_s(recording: Recording, times_s: Floats) -> Floats:
     length = 2 * reach + 1 + sum(width - 1 for width in widths)
     lag = sum(width - 1 for width in widths) / 2
     firsts = np.rint(times_s * rate_hz - reach - lag).astype(np.int64)
-    whole = np.flatnonzero((firsts >= 0) & (firsts + length <= recording.sample_count))
 
     # Both ways up are kept until the end, so that one choice serves the whole recording.
     peaks, heights = np.full((2, 2, len(times_s)), np.nan)
-    for chunk in np.split(whole, np.flatnonzero(np.diff(firsts[whole] // CHUNK_SAMPLES)) + 1):
-        if not len(chunk):
-            continue
-        start = int(firsts[chunk[0]])
-        signal = recording.read(start, int(firsts[chunk[-1]]) + length)
-        windows = signal[firsts[chunk, None] - start + np.arange(length)]
-        for width in widths:
-            sums = np.cumsum(np.pad(windows, ((0, 0), (1, 0))), axis=1)
-            windows = sums[:, width:] - sums[:, :-width]
+    for chunk, spans in prefetched(_read_spans(recording, firsts, length)):
+        windows = _smoothed(spans, widths)
         for way, turned in enumerate((windows, -windows)):
             places, heights[way, chunk] = _summits(turned)
             peaks[way, chunk] = firsts[chunk] + lag + places
@@ -39,6 +36,25 @@ def refined_times_s(recording: Recording, times_s: Floats) -> Floats:
     way = int(np.median(heights[:, is_known], axis=1).argmax()) if is_known.any() else 0
     refined: Floats = np.where(is_known, peaks[way] / rate_hz, np.nan)
     return refined
+
+
+def _read_spans(recording: Recording, firsts: Ints, length: int) -> Iterator[tuple[Ints, Floats]]:
+    """For each chunk of the recording, which of the spans begin in it, and a row for each."""
+    whole = np.flatnonzero((firsts >= 0) & (firsts + length <= recording.sample_count))
+    for chunk in np.split(whole, np.flatnonzero(np.diff(firsts[whole] // CHUNK_SAMPLES)) + 1):
+        if len(chunk):
+            start = int(firsts[chunk[0]])
+            signal = recording.read(start, int(firsts[chunk[-1]]) + length)
+            yield chunk, sliding_window_view(signal, length)[firsts[chunk] - start]
+
+
+def _smoothed(rows: Floats, widths: list[int]) -> Floats:
+    """Each row's moving sums, over one width after another."""
+    for width in widths:
+        sums = np.zeros((len(rows), 1 + rows.shape[1]))
+        np.cumsum(rows, axis=1, out=sums[:, 1:])
+        rows = sums[:, width:] - sums[:, :-width]
+    return rows
 
 
 def _summits(windows: Floats) -> tuple[Floats, Floats]:

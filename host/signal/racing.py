@@ -46,9 +46,13 @@ def racing_peaks(samples: Samples) -> list[Ints]:
 
 
 def _sums_around(values: _Sums, count: int) -> _Sums:
-    """Over an odd count. The running sum may wrap round, which its differences undo."""
-    running = np.pad(values, (count // 2 + 1, count // 2), "symmetric").cumsum(dtype=np.int32)
-    sums: _Sums = running[count:] - running[:-count]
+    """Over an odd count, from sums over 1, 2, 4 and so on, which is faster than a running sum."""
+    spans, sums = np.pad(values, count // 2, "symmetric"), np.zeros_like(values)
+    for width in (1 << bit for bit in range(count.bit_length())):
+        if width > 1:
+            spans = spans[: -width // 2] + spans[width // 2 :]
+        if count & width:
+            sums += spans[count % width :][: len(values)]
     return sums
 
 

@@ -5,10 +5,6 @@ from pathlib import Path
 
 from ..channel import Channel
 from ..problems import UnreadableError
-from ..source import open_source
-from ..table import Table
-from ..table_channels import channels_of_tables
-from .known import format_of
 from .wfdb_record import find_header, read_wfdb
 
 
@@ -22,6 +18,16 @@ def read_channels(path: Path, fs: float | None) -> list[Channel]:
         raise UnreadableError("does not exist. Check the path.")
     if not path.is_file():
         raise UnreadableError("is not a regular file. Save the data to a file first.")
+    return _read_file(path, fs)
+
+
+def _read_file(path: Path, fs: float | None) -> list[Channel]:
+    # Imported here, since a WFDB record needs none of the thirty modules behind these.
+    from ..source import open_source
+    from ..table import Table
+    from ..table_channels import channels_of_tables
+    from .known import format_of
+
     source = open_source(path)
     if not source.size_bytes:
         raise UnreadableError("is empty: it holds no samples. Record or export it again.")

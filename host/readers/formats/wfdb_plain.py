@@ -25,6 +25,7 @@ _SIGNAL_LINE = re.compile(
     rf"\d{{1,2}} +(?P<zero>{_COUNT}) +{_COUNT} +{_COUNT} +0 +(?P<name>[!-~][ -~]*)"
 )
 _GAIN_IF_ZERO = 200.0
+_BLOCK_WORDS = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class PlainSignal:
         if self.format == "16":
             frame_bytes = 2 * self.columns
             content = self._bytes(first * frame_bytes, last * frame_bytes)
-            return self._values[0].take(content.view("<u2")[self.column :: self.columns])
+            return _looked_up(self._values[0], content.view("<u2")[self.column :: self.columns])
 
         # Two samples share three bytes, so a row of one frame, or else of two, is of whole bytes.
         frames = 1 + self.columns % 2
@@ -72,7 +73,7 @@ class PlainSignal:
         for frame in range(frames):
             triple, half = divmod(frame * self.columns + self.column, 2)
             words = rows[:, 3 * triple + half :][:, :2].view("<u2")[:, 0]
-            parts.append(self._values[half].take(words))
+            parts.append(_looked_up(self._values[half], words))
         samples = np.column_stack(parts).ravel() if parts[1:] else parts[0]
         return samples[first - start : last - start]
 
@@ -85,6 +86,15 @@ class PlainSignal:
         if len(content) < stop - start:
             raise DamagedError(f"{self.path.name} has fewer samples than its header says")
         return content
+
+
+def _looked_up(values: Floats, words: NDArray[np.uint16]) -> Floats:
+    """In blocks, since `take` first copies the words to 64 bits. None is out of range to wrap."""
+    samples = np.empty(len(words))
+    for start in range(0, len(words), _BLOCK_WORDS):
+        block = slice(start, start + _BLOCK_WORDS)
+        values.take(words[block], out=samples[block], mode="wrap")
+    return samples
 
 
 @lru_cache(maxsize=8)
