@@ -5,7 +5,6 @@ import math
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +12,10 @@ import numpy as np
 
 from ..beats import Beats
 from ..episodes import RecordingRhythm
-from ..recording import Floats, Recording
+from ..recording import Recording
 from ..storage import replacing
-from .files import Failure, csv_writer, spreadsheet_text
+from .csv_columns import letters, lines, numbers
+from .files import Failure, csv_file, csv_line, spreadsheet_text
 from .output_plan import Format
 from .summary import Summary, summarise
 from .variability import Variability
@@ -23,6 +23,7 @@ from .variability import Variability
 COLUMNS = ("time_s", "label", "confidence", "rr_s")
 
 _NO_ANNOTATIONS = b"\0\0"
+_BLOCK_BEATS = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -93,17 +94,20 @@ def outcome_of(recording: Recording, beats: Beats) -> Outcome:
 
 
 def write_csv(path: Path, outcomes: Sequence[Outcome], *, with_record: bool = False) -> None:
-    with csv_writer(path) as writer:
-        writer.writerow([*COLUMNS, *["record"] * with_record])
+    with csv_file(path) as file:
+        file.write(csv_line([*COLUMNS, *["record"] * with_record]))
         for outcome in outcomes:
-            record = [spreadsheet_text(outcome.name)] * with_record
-            beats = outcome.beats
-            columns = _texts(beats.times_s), beats.labels.tolist(), beats.confidences.tolist()
-            writer.writerows(zip(*columns, _texts(beats.rr_s), *map(repeat, record), strict=False))
+            ending = csv_line(["", spreadsheet_text(outcome.name)]) if with_record else "\n"
+            for first in range(0, len(outcome.beats), _BLOCK_BEATS):
+                text = _csv_lines(outcome.beats[first : first + _BLOCK_BEATS])
+                file.write(text.replace("\n", ending))
 
 
-def _texts(seconds: Floats) -> Iterator[str]:
-    return ("" if math.isnan(value) else f"{value:.3f}" for value in seconds.round(3).tolist())
+def _csv_lines(beats: Beats) -> str:
+    confidences = numbers(beats.confidences.astype(np.float64), 0)
+    return lines(
+        [numbers(beats.times_s, 3), letters(beats.labels), confidences, numbers(beats.rr_s, 3)]
+    )
 
 
 def write_json(path: Path, outcomes: Sequence[Outcome], *, with_record: bool = False) -> None:

@@ -1,16 +1,14 @@
 """What the files of beats and of rhythms have in common."""
 
 import csv
-from collections.abc import Iterator
+import io
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TextIO
 
 from ..storage import replacing
-
-if TYPE_CHECKING:
-    from _csv import Writer
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -24,13 +22,19 @@ class Failure:
 
 
 @contextmanager
-def csv_writer(path: Path) -> Iterator["Writer"]:
+def csv_file(path: Path) -> Iterator[TextIO]:
     """The file is written whole or not at all."""
     with (
         replacing(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
     ):
-        yield csv.writer(file, lineterminator="\n")
+        yield file
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue()
 
 
 def spreadsheet_text(text: str) -> str:

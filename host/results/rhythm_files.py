@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..episodes import RecordingRhythm
 from ..storage import write_whole
-from .files import Failure, csv_writer, spreadsheet_text
+from .files import Failure, csv_file, csv_line, spreadsheet_text
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class RhythmResults:
         if path.suffix.lower() == ".json":
             write_whole(path, json.dumps(self.as_dict(), indent=2) + "\n")
             return
-        with csv_writer(path) as writer:
-            writer.writerow(("record", "label"))
+        with csv_file(path) as file:
+            file.write(csv_line(("record", "label")))
             for name, rhythm in self.rhythms.items():
-                writer.writerow((spreadsheet_text(name), rhythm.label))
+                file.write(csv_line((spreadsheet_text(name), rhythm.label)))
