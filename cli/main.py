@@ -1,5 +1,7 @@
 """The entry point: registers the commands and turns users' mistakes into one line."""
 
+import atexit
+import gc
 import io
 import os
 import re
@@ -21,6 +23,8 @@ COMMANDS = (
 
 EXIT_MISTAKE = 2
 EXIT_INTERRUPTED = 128 + signal.SIGINT
+
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 app = typer.Typer(
     help="ECG heartbeat classification for microcontrollers. Try: beatforest demo",
@@ -91,7 +95,14 @@ def _unwind(signal_number: int, frame: FrameType | None) -> NoReturn:
     sys.exit(128 + signal_number)
 
 
+def _collect_less_garbage() -> None:
+    """Imports leave none, yet searching their objects, and again at the exit, takes 0.15 s."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _collect_less_garbage()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
