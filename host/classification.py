@@ -111,7 +111,7 @@ def _classify(
         races += [start + peaks for peaks in racing_peaks(samples)]
         swings.append(start + swing_positions(samples, qrs_counts(recording, waveform)))
         found.append(beats - (origin, 0, 0, 0))
-    labelled = _as_beats(np.concatenate(found), recording)
+    labelled = _as_beats(found, recording)
     races = [peaks for peaks in races if _outruns(peaks, labelled)]
     if not as_device:
         labels = _believed_labels(labelled, waveform, races, np.concatenate(swings))
@@ -154,15 +154,17 @@ def _run(
     yield done, no_samples, stream.flush()
 
 
-def _as_beats(rows: Ints, recording: Recording) -> Beats:
-    times_s = rows[:, 0] / device_rate_hz(recording)
+def _as_beats(found: list[Ints], recording: Recording) -> Beats:
+    def column(index: int) -> Ints:
+        return np.concatenate([rows[:, index] for rows in found])
+
+    times_s = column(0) / device_rate_hz(recording)
     gap_edges_s = np.ravel([(gap.start_s, gap.end_s) for gap in recording.gaps])
-    rr_s = np.where(rows[:, 3] > 0, np.diff(times_s, prepend=np.nan), np.nan)
+    rr_s = np.where(column(3) > 0, np.diff(times_s, prepend=np.nan), np.nan)
     times_s = _beside_gaps(times_s, gap_edges_s, recording.rate_hz)
     kept = (times_s >= 0) & (times_s < recording.duration_s)
-    samples, codes, confidences, _ = rows[kept].T
-    labels = codes.astype(np.uint32).view("U1")
-    return Beats(times_s[kept], labels, confidences, samples, rr_s[kept])
+    labels = column(1)[kept].astype(np.uint32).view("U1")
+    return Beats(times_s[kept], labels, column(2)[kept], column(0)[kept], rr_s[kept])
 
 
 def _beside_gaps(times_s: Floats, edges_s: Floats, rate_hz: float) -> Floats:

@@ -33,9 +33,12 @@ def refined_times_s(recording: Recording, times_s: Floats) -> Floats:
             places, heights[way, chunk] = _summits(turned)
             peaks[way, chunk] = firsts[chunk] + lag + places
     is_known = ~np.isnan(heights[0])
-    way = int(np.median(heights[:, is_known], axis=1).argmax()) if is_known.any() else 0
-    refined: Floats = np.where(is_known, peaks[way] / rate_hz, np.nan)
-    return refined
+    if not is_known.any():
+        return np.full(len(times_s), np.nan)
+    way = np.argmax([np.median(each[is_known], overwrite_input=True) for each in heights])
+    refined: Floats = peaks[way]
+    refined[~is_known] = np.nan
+    return refined / rate_hz
 
 
 def _read_spans(recording: Recording, firsts: Ints, length: int) -> Iterator[tuple[Ints, Floats]]:
