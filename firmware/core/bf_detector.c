@@ -53,7 +53,7 @@ static bool last_was_large(const bf_detector *detector)
            detector->noise < 3 * detector->level >> 5;
 }
 
-static bool last_was_false(const bf_detector *detector, int32_t height, int32_t rr)
+BF_RARE bool last_was_false(const bf_detector *detector, int32_t height, int32_t rr)
 {
     int32_t last = detector->last_height;
     int32_t usual = bf_min(height, detector->level);
@@ -73,14 +73,14 @@ static bool last_was_false(const bf_detector *detector, int32_t height, int32_t 
     return splits_one_interval && (is_unlike || last < 11 * usual >> 4);
 }
 
-static int32_t interval(const bf_detector *detector, uint8_t r_age)
+BF_RARE int32_t interval(const bf_detector *detector, uint8_t r_age)
 {
     return detector->last_height ? bf_min((int32_t)detector->last_age - r_age, BF_RR_MAX_SAMPLES)
                                  : 0;
 }
 
-static void become_last(bf_detector *detector, int32_t height, int32_t size, int32_t rr,
-                        bf_detection *found)
+BF_RARE void become_last(bf_detector *detector, int32_t height, int32_t size, int32_t rr,
+                         bf_detection *found)
 {
     detector->last_age = found->r_age;
     detector->last_rr_samples = found->rr_samples = (uint16_t)rr;

@@ -10,7 +10,8 @@
 
 /* At -Os, compilers make calls of small helpers and merge rare code into the path that every sample
  * takes. Both cost a Cortex-M0 dearly. A tight loop is kept apart from its callers, whose values
- * would take its registers. */
+ * would take its registers. BF_RARE also keeps a compiler from copying a function into each of
+ * its callers' branches, which costs flash. */
 #ifdef __GNUC__
 #define BF_INLINE static inline __attribute__((always_inline))
 #define BF_RARE static __attribute__((noinline))

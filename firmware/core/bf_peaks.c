@@ -90,14 +90,13 @@ bool bf_peaks_is_lopsided(const bf_history *history, int32_t times)
     int first = history->newest - QRS_AGE_SAMPLES - SLOPE_SEARCH_SAMPLES - 1;
     int32_t rise = 0;
     int32_t fall = 0;
-    for (int half = 0; half < 2; half++) { /* each fits one span */
-        const uint16_t *x = bf_history_span(history, first + half * SLOPE_SEARCH_SAMPLES);
-        const uint16_t *end = x + SLOPE_SEARCH_SAMPLES;
-        do {
-            int32_t slope = (int32_t)x[3] - x[0];
-            rise = bf_max(rise, slope);
-            fall = bf_min(fall, slope);
-        } while (++x != end);
-    }
+    const uint16_t *x = bf_history_span(history, first);
+    int left = 2 * SLOPE_SEARCH_SAMPLES;
+    do {
+        int32_t slope = (int32_t)x[3] - x[0];
+        rise = bf_max(rise, slope);
+        fall = bf_min(fall, slope);
+        x = bf_history_later(history, x, 1);
+    } while (--left);
     return times * bf_min(rise, -fall) <= bf_max(rise, -fall);
 }

@@ -7,8 +7,8 @@ from .cost import Cost
 # By board, then by field of Cost. The tests fail when a count is above its budget.
 BUDGETS: dict[str, dict[str, float]] = {
     "microbit": {
-        "instructions_per_s": 31_800,
-        "in_blocks.instructions_per_s": 25_500,
+        "instructions_per_s": 31_700,
+        "in_blocks.instructions_per_s": 25_100,
         "flash_bytes": 12 * 1024,
         "ram_bytes": 1536,
     },

@@ -21,7 +21,7 @@
 #define P_EXCESS_MAX_Q8 128
 
 /* The first beats count for much. */
-static int memory_shift(const bf_cadence *cadence)
+BF_RARE int memory_shift(const bf_cadence *cadence)
 {
     return 1 + (cadence->seen >= 2) + (cadence->seen >= 6) + (cadence->seen >= 14);
 }

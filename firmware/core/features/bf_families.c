@@ -1,3 +1,5 @@
+#include <stddef.h>
+
 #include "bf_features.h"
 #include "bf_shape.h"
 
@@ -29,20 +31,33 @@ typedef struct {
     int16_t distance_q8;
 } match;
 
+/* A shape that differs this much from the mean is no nearer to it than `distance_q8`, since the
+ * shape's size is at most the mean's plus that difference. A mean's size is at most 2^19. */
+static int32_t hopeless_difference(const int16_t *mean, int16_t distance_q8)
+{
+    if (distance_q8 >= UNLIKE_Q8) {
+        return INT32_MAX;
+    }
+    int32_t reach_q8 = 2 * bf_shape_size(mean, BF_FAMILY_POINTS) * distance_q8;
+    int32_t likeness_q8 = UNLIKE_Q8 - distance_q8;
+    return (int32_t)((uint32_t)reach_q8 / (uint32_t)likeness_q8) + 1;
+}
+
 static void match_family(bf_family *family, const int16_t *slopes, match *best)
 {
-    /* The unshifted shape usually fits, and cuts the others' sums short. */
-    int32_t least =
-        bf_shape_difference(slopes + UNSHIFTED, family->mean, BF_FAMILY_POINTS, INT32_MAX);
-    const int16_t *best_shape = slopes + UNSHIFTED;
-    for (const int16_t *shape = slopes; shape < slopes + SHIFTS; shape++) {
-        if (shape != slopes + UNSHIFTED) {
-            int32_t difference = bf_shape_difference(shape, family->mean, BF_FAMILY_POINTS, least);
-            if (difference < least) {
-                least = difference;
-                best_shape = shape;
-            }
+    int32_t least = hopeless_difference(family->mean, best->distance_q8);
+    const int16_t *best_shape = NULL;
+    for (int i = 0; i < SHIFTS; i++) {
+        /* The unshifted shape goes first: it usually fits, and cuts the others' sums short. */
+        const int16_t *shape = slopes + (i ? i - (i <= UNSHIFTED) : UNSHIFTED);
+        int32_t difference = bf_shape_difference(shape, family->mean, BF_FAMILY_POINTS, least);
+        if (difference < least) {
+            least = difference;
+            best_shape = shape;
         }
+    }
+    if (!best_shape) {
+        return;
     }
     int16_t distance_q8 = bf_shape_distance_q8(best_shape, family->mean, BF_FAMILY_POINTS);
     if (distance_q8 < best->distance_q8) {
@@ -129,19 +144,16 @@ static void measure_swing(bf_families *families, const bf_history *history, uint
     const int16_t *mean = families->all[families->main].mean;
     int32_t difference = 0;
     int32_t details = 0;
-    int32_t size = bf_abs(mean[0]);
     for (int i = 1; i < BF_FAMILY_POINTS; i++) {
         int32_t own = (int32_t)shape[2 * i] - shape[2 * i - 2];
         int32_t usual = (int32_t)mean[i] - mean[i - 1];
         difference += bf_abs(own - usual);
         details += bf_abs(own) + bf_abs(usual);
-        size += bf_abs(mean[i]);
     }
-    int32_t rise = 0;
-    for (int i = 0; i < 3; i++) {
-        rise += bf_history_at(history, r_index + TILT_LAST_OFFSET + i) -
-                bf_history_at(history, r_index + TILT_FIRST_OFFSET + i);
-    }
+    int32_t size = bf_shape_size(mean, BF_FAMILY_POINTS);
+    const uint16_t *first = bf_history_span(history, r_index + TILT_FIRST_OFFSET);
+    const uint16_t *last = bf_history_span(history, r_index + TILT_LAST_OFFSET);
+    int32_t rise = (int32_t)last[0] + last[1] + last[2] - first[0] - first[1] - first[2];
     families->latest.detail_distance_q8 = bf_ratio_q8(difference, details);
     families->latest.tilt_q8 = (int16_t)bf_min(bf_ratio_q8(8 * bf_abs(rise), size), TILT_MAX_Q8);
 }

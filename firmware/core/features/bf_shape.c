@@ -8,11 +8,21 @@ void bf_shape_read_slopes(const bf_history *history, int first_index, int count,
                           int32_t gain, int16_t *slopes)
 {
     const int16_t *end = slopes + count;
+    const uint16_t *x = bf_history_slope_span(history, first_index);
     do {
-        *slopes = bf_narrow(gain * bf_history_slope(history, first_index));
-        first_index += step;
+        *slopes = bf_narrow(gain * bf_slope(x));
+        x = bf_history_later(history, x, step);
         slopes += step;
     } while (slopes < end);
+}
+
+int32_t bf_shape_size(const int16_t *mean, int points)
+{
+    int32_t size = 0;
+    do {
+        size += bf_abs(mean[--points]);
+    } while (points);
+    return size;
 }
 
 int32_t bf_shape_difference(const int16_t *slopes, const int16_t *mean, int points, int32_t enough)
@@ -29,12 +39,13 @@ int16_t bf_shape_distance_q8(const int16_t *slopes, const int16_t *mean, int poi
 {
     int32_t difference = 0;
     int32_t sizes = 0;
-    while (points--) {
+    do {
+        points--;
         int32_t slope = slopes[2 * points];
-        difference += bf_abs(slope - mean[points]);
-        sizes += bf_abs(slope);
-        sizes += bf_abs(mean[points]);
-    }
+        int32_t apart = bf_abs(slope - mean[points]);
+        difference += apart;
+        sizes += bf_max(apart, bf_abs(slope + mean[points])); /* |slope| + |mean|, in fewer steps */
+    } while (points);
     return bf_ratio_q8(difference, sizes);
 }
 

@@ -8,6 +8,9 @@
 void bf_shape_read_slopes(const bf_history *history, int first_index, int count, int step,
                           int32_t gain, int16_t *slopes);
 
+/* The summed size of one or more points in a row. */
+int32_t bf_shape_size(const int16_t *mean, int points);
+
 /* The functions below take every other one of `slopes`, and all `points` of a running mean shape,
  * which are one or more. */
 

@@ -66,9 +66,10 @@ void bf_outline_measure(bf_recent_shapes *recent, const bf_history *history,
     for (int k = 0; k < BF_OUTLINE_SHAPES; k++) {
         const int16_t *other = recent->shapes[k];
         int32_t difference = 0;
-        for (int i = 0; i < BF_OUTLINE_POINTS && difference < least; i++) {
+        int i = 0;
+        do {
             difference += bf_abs((int32_t)shape[i] - other[i]);
-        }
+        } while (difference < least && ++i != BF_OUTLINE_POINTS);
         least = bf_min(least, difference);
     }
     for (int i = 0; i < BF_OUTLINE_POINTS; i++) {

@@ -108,11 +108,7 @@ const bf_logged_beat *bf_rhythm_log_beat(const bf_rhythm_log *log, int back)
 
 int32_t bf_rhythm_log_slopes(const bf_rhythm_log *log, int first, int end)
 {
-    int32_t total = 0;
-    for (int point = first; point < end; point++) {
-        total += bf_abs(log->mean[point]);
-    }
-    return total;
+    return bf_shape_size(log->mean + first, end - first);
 }
 
 #endif
