@@ -88,5 +88,5 @@ $(VENV)/.runtime: pyproject.toml requirements.lock
 
 $(VENV)/.development: $(VENV)/.runtime
 	@echo "Installing the Python packages for development into $(VENV)"
-	@$(PIP_INSTALL) -e '.[dask,dev,formats,studies]'
+	@$(PIP_INSTALL) -e '.[dask,dev,formats,studies,ziglang]'
 	@touch $@

@@ -8,7 +8,7 @@ trap 'rm -rf "$scratch"' EXIT
 
 sh scripts/make-venv.sh "$scratch/venv"
 "$scratch/venv/bin/python" -m pip install --quiet --no-compile \
-    -c requirements.lock -e '.[dask,dev,formats,studies]'
+    -c requirements.lock -e '.[dask,dev,formats,studies,ziglang]'
 {
     echo "# The versions that development and CI use. Rewrite with: make lock"
     "$scratch/venv/bin/python" -m pip list --format=freeze \
