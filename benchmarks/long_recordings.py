@@ -35,7 +35,7 @@ class Run:
 
     def __str__(self) -> str:
         memory = f" {self.peak_mb:5.0f} MB" if self.peak_mb else ""
-        return f"{self.beats:>9,} beats {self.wall_s:6.1f} s wall {self.cpu_s:6.1f} s CPU{memory}"
+        return f"{self.beats:>9,} beats {self.wall_s:6.2f} s wall {self.cpu_s:6.2f} s CPU{memory}"
 
 
 def simulated_piece() -> np.ndarray:

@@ -3,9 +3,17 @@
     pip install sleepecg neurokit2
     python benchmarks/peers.py [ROUNDS]
 
-The peers get the signal as an array in memory, and their imports are not timed. The command starts
-Python, reads a WFDB record, labels the beats, judges the rhythm and writes a CSV file. Each figure
-is the best of ROUNDS, 3 if not given, so the one build of the core does not count.
+The two sides do not do the same work, and the difference favours the peers. They get the signal as
+an array in memory, their imports are not timed, and they give only the beats' positions. The
+command starts Python, reads a WFDB record, labels the beats, finds the events, judges the rhythm,
+measures the variability and writes a CSV file. It uses up to three threads and the peers one, so
+both wall time and CPU time are given.
+
+The row "beats only" is the nearest that we have to the peers' work: `classify` with the compiled
+core, on the same array and with no import timed. It still labels each beat.
+
+Each figure is the best of ROUNDS, 3 if not given, so the one build of the core does not count.
+Leave PYTHONDONTWRITEBYTECODE unset in a checkout, or each run compiles the Python sources anew.
 """
 
 import sys
@@ -34,6 +42,19 @@ def with_neurokit() -> Callable[[np.ndarray], Sized]:
     return lambda signal: ecg_findpeaks(ecg_clean(signal, RATE_HZ), RATE_HZ)["ECG_R_Peaks"]
 
 
+def with_beatforest() -> Callable[[np.ndarray], Sized]:
+    from beatforest.codegen import FASTEST
+    from beatforest.host import Recording, classify, load_model
+    from beatforest.host.recording import ArrayReader
+
+    def label(signal: np.ndarray) -> Sized:
+        read = ArrayReader(signal)
+        recording = Recording(Path("long"), "long", "II", "mV", RATE_HZ, len(signal), read)
+        return classify(recording, load_model(), engine=FASTEST)
+
+    return label
+
+
 def time_peer(load: Callable[[], Callable[[np.ndarray], Sized]], path: Path) -> Run:
     detect, signal = load(), read_recording(path).signal()
     wall_s, cpu_s = time.perf_counter(), time.process_time()
@@ -50,7 +71,8 @@ def main() -> None:
     contestants = {
         "SleepECG": partial(in_own_process, with_sleepecg),
         "NeuroKit2": partial(in_own_process, with_neurokit),
-        "beatforest": measure,
+        "beats only": partial(in_own_process, with_beatforest),
+        "the command": measure,
     }
     with tempfile.TemporaryDirectory() as folder:
         path = write_wfdb(Path(folder), simulated_piece(), 86400 // PIECE_S)
