@@ -35,7 +35,7 @@ def refined_times_s(recording: Recording, times_s: Floats) -> Floats:
     is_known = ~np.isnan(heights[0])
     if not is_known.any():
         return np.full(len(times_s), np.nan)
-    way = np.argmax([np.median(each[is_known], overwrite_input=True) for each in heights])
+    way = int(np.argmax([np.median(each[is_known], overwrite_input=True) for each in heights]))
     refined: Floats = peaks[way]
     refined[~is_known] = np.nan
     return refined / rate_hz

@@ -126,7 +126,7 @@ def test_being_killed_while_writing_leaves_the_old_output(classify, tmp_path):
     (tmp_path / "a.csv").write_text("old")
     stall = (
         "import time, beatforest.host.results.beat_files as files\n"
-        "files._texts = lambda seconds: time.sleep(300)"
+        "files._csv_lines = lambda beats: time.sleep(300)"
     )
     with start_classify(stall, "a.csv") as process:
         while process.poll() is None and not list(tmp_path.glob(".a.csv.*")):

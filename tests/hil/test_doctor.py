@@ -1,4 +1,5 @@
 import json
+import os
 
 
 def checks_of(run_cli, **env):
@@ -15,8 +16,11 @@ def test_installed_tools_and_data_are_found(run_cli, data_dir):
 
 def test_a_bare_machine_is_told_how_to_get_each_thing(run_cli, tmp_path):
     (tmp_path / "a file").touch()
+    (tmp_path / "ziglang.py").touch()  # hides that extra, whose compiler would stand in for cc
+    modules = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    no_tools = {"PATH": tmp_path, "PYTHONPATH": modules}
     checks = checks_of(
-        run_cli, PATH=tmp_path, BEATFOREST_DATA=None, BEATFOREST_CACHE=tmp_path / "a file"
+        run_cli, **no_tools, BEATFOREST_DATA=None, BEATFOREST_CACHE=tmp_path / "a file"
     )
     missing = {name for name, check in checks.items() if not check["ok"]}
     assert missing >= {"cc", "avr-gcc", "qemu-system-arm", "avrdude", "openocd", "mitdb", "cache"}
