@@ -186,8 +186,6 @@ def _tick_rows(stamps: Floats) -> Ints:
 
 
 def _find_breaks(rows: Ints, times: Floats, is_count: bool) -> Breaks:
-    from scipy.ndimage import minimum_filter1d
-
     if len(rows) < _MIN_TICKS:
         return NO_BREAKS
     spans, elapsed = np.diff(rows), np.diff(times)
@@ -199,9 +197,7 @@ def _find_breaks(rows: Ints, times: Floats, is_count: bool) -> Breaks:
         steady = np.abs(excess) <= max(0.6 * step, 3 * jitter, rounding)
         step = float(elapsed[steady].sum() / spans[steady].sum())
     lateness = times - step * rows
-    soonest_ahead = minimum_filter1d(
-        lateness, _LEVEL_TICKS, mode="nearest", origin=-(_LEVEL_TICKS // 2)
-    )
+    soonest_ahead = _least_ahead(lateness, _LEVEL_TICKS)
     least_rows = 0.6 if np.median(spans) == 1 else 1.6  # a coarse tick may fall a row either way
     is_break = np.diff(soonest_ahead) > max(least_rows * step, 2.5 * jitter, rounding)
     # The first tick after the start, or after a break, comes early: it began before the rows did.
@@ -211,6 +207,14 @@ def _find_breaks(rows: Ints, times: Floats, is_count: bool) -> Breaks:
     is_break &= ~is_first
     ticks = np.flatnonzero(is_break) + 1
     return breaks_at(rows[ticks], _level_changes(lateness, ticks) / step)
+
+
+def _least_ahead(values: Floats, count: int) -> Floats:
+    """The least of `count` values from each one on. SciPy's filter takes 0.3 s to import."""
+    least = values.copy()
+    for step in range(1, count):
+        np.minimum(least[:-step], values[step:], out=least[:-step])
+    return least
 
 
 def _rounding(elapsed: Floats) -> float:

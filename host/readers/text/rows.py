@@ -101,6 +101,7 @@ class RowParser:
                 dtype={index: object if index in self._texts else float for index in self.columns},
                 keep_default_na=False,
                 na_values=["nan", "NaN"],
+                na_filter=b"a" in block,  # or it looks up every cell in vain
                 skip_blank_lines=False,
                 quoting=csv.QUOTE_NONE,
                 low_memory=False,
