@@ -15,8 +15,9 @@ from .pipeline.integers import Ints, Samples
 from .pipeline.rhythm.windows import WindowMeter
 from .pipeline.sampling import SAMPLE_RATE_HZ
 from .pipeline.warm_up import warm_up_runs
+from .prefetching import prefetched
 from .progress import Progress, silent
-from .recording import Floats, Recording
+from .recording import CHUNK_SAMPLES, Floats, Recording
 from .results.events import event_spans
 from .signal.device_signal import device_rate_hz, device_runs, qrs_counts
 from .signal.pacing import unpaced
@@ -62,16 +63,24 @@ def classify_with_rhythm(
     engine: Engine = TWIN,
     progress: Progress = silent,
 ) -> tuple[Beats, RecordingRhythm | None]:
-    """`classify` and `find_rhythm` in one pass. A recording that is too short has no rhythm."""
+    """`classify` and `find_rhythm` in one pass. A recording that is too short has no rhythm.
+
+    A long one is read on one thread and its rhythm followed on another, while this one labels.
+    """
     warm_up = list(warm_up_runs(device_runs(recording)))
     stream = engine.labeller(model, events)
     origin = 0 if as_device else _warm_up(stream, warm_up)
-    runs, tally = device_runs(recording), None
+    runs, tally = _overlapped(device_runs(recording), recording), None
     if is_long_enough(recording):
         tally = RhythmTally(load_model("rhythm", task="rhythm"))
-        runs = _tallied(runs, WindowMeter(engine.follower(), warm_up), tally)
+        meter = WindowMeter(engine.follower(), warm_up)
+        runs = _overlapped(_tallied(runs, meter, tally), recording)
     beats = _classify(recording, runs, stream, origin, as_device, events, progress)
     return beats, tally.rhythm(recording.duration_s) if tally else None
+
+
+def _overlapped(runs: Iterator[Samples | int], recording: Recording) -> Iterator[Samples | int]:
+    return prefetched(runs) if recording.sample_count > CHUNK_SAMPLES else runs
 
 
 def _tallied(
@@ -102,7 +111,7 @@ def _classify(
         races += [start + peaks for peaks in racing_peaks(samples)]
         swings.append(start + swing_positions(samples, qrs_counts(recording, waveform)))
         found.append(beats - (origin, 0, 0, 0))
-    labelled = _as_beats(np.concatenate(found), recording)
+    labelled = _as_beats(found, recording)
     races = [peaks for peaks in races if _outruns(peaks, labelled)]
     if not as_device:
         labels = _believed_labels(labelled, waveform, races, np.concatenate(swings))
@@ -145,15 +154,17 @@ def _run(
     yield done, no_samples, stream.flush()
 
 
-def _as_beats(rows: Ints, recording: Recording) -> Beats:
-    times_s = rows[:, 0] / device_rate_hz(recording)
+def _as_beats(found: list[Ints], recording: Recording) -> Beats:
+    def column(index: int) -> Ints:
+        return np.concatenate([rows[:, index] for rows in found])
+
+    times_s = column(0) / device_rate_hz(recording)
     gap_edges_s = np.ravel([(gap.start_s, gap.end_s) for gap in recording.gaps])
-    rr_s = np.where(rows[:, 3] > 0, np.diff(times_s, prepend=np.nan), np.nan)
+    rr_s = np.where(column(3) > 0, np.diff(times_s, prepend=np.nan), np.nan)
     times_s = _beside_gaps(times_s, gap_edges_s, recording.rate_hz)
     kept = (times_s >= 0) & (times_s < recording.duration_s)
-    samples, codes, confidences, _ = rows[kept].T
-    labels = codes.astype(np.uint32).view("U1")
-    return Beats(times_s[kept], labels, confidences, samples, rr_s[kept])
+    labels = column(1)[kept].astype(np.uint32).view("U1")
+    return Beats(times_s[kept], labels, column(2)[kept], column(0)[kept], rr_s[kept])
 
 
 def _beside_gaps(times_s: Floats, edges_s: Floats, rate_hz: float) -> Floats:
