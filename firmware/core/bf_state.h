@@ -22,6 +22,15 @@
 #ifdef BF_USES_FAMILIES
 #include "bf_families.h"
 #endif
+#ifdef BF_USES_USUAL_BEAT
+#include "bf_usual_beat.h"
+#endif
+#ifdef BF_USES_NEIGHBOURS
+#include "bf_neighbours.h"
+#endif
+#ifdef BF_USES_PATTERNS
+#include "bf_patterns.h"
+#endif
 #ifdef BF_USES_PAPER
 #include "bf_paper_state.h"
 #endif
@@ -69,6 +78,15 @@ typedef struct {
 #endif
 #ifdef BF_USES_FAMILIES
     bf_families families;
+#endif
+#ifdef BF_USES_USUAL_BEAT
+    bf_usual_beat usual_beat;
+#endif
+#ifdef BF_USES_NEIGHBOURS
+    bf_neighbours neighbours;
+#endif
+#ifdef BF_USES_PATTERNS
+    bf_patterns patterns;
 #endif
 #ifdef BF_HAS_PAPER_STATE
     bf_paper_state paper;

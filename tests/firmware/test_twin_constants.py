@@ -12,7 +12,8 @@ from beatforest.host.pipeline.sampling import PIPELINE_REVISION
 DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
 ARITHMETIC = re.compile(r"[-+*/() \d]+")
 PREFIX = re.compile(
-    r"^_|^BF_(RHYTHM_|EVENT_|RESAMPLER_|OUTLINE_|FLUTTER_|P_WAVE_|FAMILY_(?=POINTS))?"
+    r"^_|^BF_(RHYTHM_|EVENT_|RESAMPLER_|OUTLINE_|FLUTTER_|P_WAVE_|USUAL_BEAT_"
+    r"|(FAMILY|NEIGHBOUR)_(?=POINTS))?"
 )
 
 # Any other stage X is bf_X.c and bf_X.h, and X.py in the pipeline or in one of its folders.
@@ -38,6 +39,7 @@ STAGES = (
     ),
     *(f"heart.{name}" for name in ("flutter", "outline", "presence")),
     *(f"features.{name}" for name in ("cadence", "families", "p_wave", "timing")),
+    *(f"features.{name}" for name in ("neighbours", "patterns", "usual_beat")),
     *(
         f"paper.{name}"
         for name in ("hermite", "intervals", "moments", "segment", "wavelet", "waves")

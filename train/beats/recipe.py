@@ -37,6 +37,7 @@ class GateRecipe:
     trees: int = 20
     max_leaves: int = 16
     s_weight: float = 1.0
+    v_weight: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,7 @@ def _gate(value: object) -> GateRecipe:
         trees=whole(table.get("trees", GateRecipe.trees), "trees", 1, MAX_TREES),
         max_leaves=whole(leaves, "max_leaves", 2, MAX_LEAVES_PER_TREE),
         s_weight=weight(table.get("s_weight", 1), "s_weight"),
+        v_weight=weight(table.get("v_weight", 1), "v_weight"),
     )
 
 

@@ -13,7 +13,6 @@
 #define BREADTH_SAMPLES 25
 #define BREADTH_MAX 1023
 
-#define SURELY_MAIN_Q8 32
 #define JOIN_Q8 64
 #define BEAT_WEIGHT 256
 #define NOT_EARLY_Q8 240
@@ -161,7 +160,7 @@ static void measure_swing(bf_families *families, const bf_history *history, uint
 static void learn(bf_families *families, const int16_t *slopes, match *own, int32_t pace_q8)
 {
     int32_t distance_q8 = own->distance_q8;
-    if (distance_q8 >= SURELY_MAIN_Q8) {
+    if (distance_q8 >= BF_SURELY_MAIN_Q8) {
         find_family(families, slopes, own);
     }
     families->latest.weight = own->family->weight;
@@ -198,7 +197,7 @@ void bf_families_update(bf_families *families, const bf_history *history, uint8_
     families->latest.pace_q12 = (uint16_t)(pace_q8 << 4);
     families->latest.weight = 0;
     families->latest.detail_distance_q8 = families->latest.tilt_q8 = 0;
-    if (own.distance_q8 >= SURELY_MAIN_Q8) {
+    if (own.distance_q8 >= BF_SURELY_MAIN_Q8) {
         measure_swing(families, history, r_index, own.shape);
     }
     if (teaches) {

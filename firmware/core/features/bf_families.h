@@ -9,6 +9,7 @@
 
 #define BF_FAMILY_COUNT 4
 #define BF_FAMILY_POINTS 16
+#define BF_SURELY_MAIN_Q8 32 /* a beat that is nearer than this has the main shape */
 
 typedef struct {
     uint16_t weight;   /* its recent members, below 2^15; 0 if the family is not yet in use */

@@ -37,6 +37,16 @@ int16_t bf_shape_unrest(const bf_state *state);
 int16_t bf_detail_distance(const bf_state *state);
 int16_t bf_baseline_tilt(const bf_state *state);
 int16_t bf_clarity(const bf_state *state);
+int16_t bf_qrs_deviation(const bf_state *state);
+int16_t bf_late_qrs_deviation(const bf_state *state);
+int16_t bf_st_discordance(const bf_state *state);
+int16_t bf_noise_before(const bf_state *state);
+int16_t bf_previous_novelty(const bf_state *state);
+int16_t bf_recent_strangeness(const bf_state *state);
+int16_t bf_previous_distance(const bf_state *state);
+int16_t bf_kindred_novelty(const bf_state *state);
+int16_t bf_kindred_pause(const bf_state *state);
+int16_t bf_pattern_disorder(const bf_state *state);
 
 #ifdef BF_USES_PAPER
 #include "bf_paper.h"

@@ -10,7 +10,7 @@ from ..heart.outline import measure_clarity
 from ..integers import Flags, Ints
 from ..paper import PAPER_FEATURES
 from ..peaks import heights_near_r
-from . import cadence, families, p_wave, timing
+from . import cadence, families, neighbours, p_wave, patterns, timing, usual_beat
 from .batch import BeatBatch, Feature, Stage
 from .parts import CorePart
 
@@ -25,6 +25,8 @@ _timing = partial(_own, timing.TIMING_PART)
 _p_wave = partial(_own, p_wave.P_WAVE_PART)
 _cadence = partial(_own, cadence.CADENCE_PART)
 _families = partial(_own, families.FAMILIES_PART)
+_usual_beat = partial(_own, usual_beat.USUAL_BEAT_PART)
+_neighbours = partial(_own, neighbours.NEIGHBOURS_PART)
 
 
 def clarity(beats: BeatBatch) -> Ints:
@@ -72,14 +74,34 @@ TRUST_FEATURES = (
     Feature("clarity", "the beat's curvature over that of the signal around it", clarity),
 )
 
+# These remember more of the patient, and need about 2 KB of RAM.
+DETAIL_FEATURES = (
+    _usual_beat(usual_beat.qrs_deviation, "how unlike the normal QRS, over how much that varies"),
+    _usual_beat(usual_beat.late_qrs_deviation, "the same, after the R peak alone"),
+    _usual_beat(usual_beat.st_discordance, "how far the ST segment runs against an unusual QRS"),
+    _usual_beat(usual_beat.noise_before, "fast noise before the QRS, over the normal beat's size"),
+    _usual_beat(usual_beat.previous_novelty, "the shape_novelty of the beat before"),
+    _neighbours(neighbours.recent_strangeness, "how unlike all the last 32 the last few beats were"),
+    _neighbours(neighbours.previous_distance, "how unlike the beat before"),
+    _neighbours(neighbours.kindred_novelty, "how unlike the normal QRS such beats are, size aside"),
+    _neighbours(
+        neighbours.kindred_pause,
+        "the RR on both sides of such beats, over the usual RR",
+        late=True,
+    ),
+    _own(patterns.PATTERNS_PART, patterns.pattern_disorder, "high if no run of three RR recurs"),
+)
+
 FEATURES = {
     feature.name: feature
-    for feature in (*OWN_FEATURES, *CADENCE_FEATURES, *TRUST_FEATURES, *PAPER_FEATURES)
+    for group in (OWN_FEATURES, CADENCE_FEATURES, TRUST_FEATURES, DETAIL_FEATURES, PAPER_FEATURES)
+    for feature in group
 }
 FEATURE_GROUPS = {
     "own": tuple(feature.name for feature in OWN_FEATURES),
     "cadence": tuple(feature.name for feature in CADENCE_FEATURES),
     "trust": tuple(feature.name for feature in TRUST_FEATURES),
+    "detail": tuple(feature.name for feature in DETAIL_FEATURES),
     "paper": tuple(feature.name for feature in PAPER_FEATURES),
 }
 

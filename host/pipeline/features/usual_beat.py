@@ -1,4 +1,4 @@
-"""The patient's normal beat from before its P wave to its ST segment, and how much each point of
+"""The patient's normal beat from its QRS complex to its ST segment, and how much each point of
 it varies. A small difference counts where the beat is steady, and a large one may not where it is
 not. Twin: bf_usual_beat.c.
 """
@@ -22,17 +22,16 @@ USUAL_BEAT_PART = CorePart(
 )
 
 # A point is the slope at every other sample. These are the first points of the beat's parts.
-POINTS = 42
-ONSET_POINT = 18
-QRS_POINT = 19
-LATE_POINT = 26
-ST_POINT = 30
-QRS_END_POINT = 35
+POINTS = 24
+QRS_POINT = 1
+LATE_POINT = 8
+ST_POINT = 12
+QRS_END_POINT = 17
 QRS_POINTS = QRS_END_POINT - QRS_POINT
 
 SHIFTS = 5
 UNSHIFTED = SHIFTS // 2
-FIRST_OFFSET = -52
+FIRST_OFFSET = -16
 SPAN = 2 * POINTS - 1 + SHIFTS - 1
 NOISE_FIRST_OFFSET = -40
 NOISE_SAMPLES = 26
@@ -53,7 +52,6 @@ class UsualBeatMeasures(NamedTuple):
     form_distance: Ints
     discordance: Ints
     noise: Ints
-    swing: Ints
     previous_novelty: Ints
 
 
@@ -96,7 +94,6 @@ class UsualBeat:
             _size(forms) >> 3,
             _discordance(shape - mean, size),
             int(ratio_q8(roughness, size)),
-            int(ratio_q8(_size(shape[:ONSET_POINT]), own_size)),
             previous_novelty,
         )
         if is_usual:
@@ -131,7 +128,7 @@ def _part(steps: Ints, parts: int) -> Ints:
 
 def _discordance(excess: Ints, size: int) -> int:
     """A ventricular beat's T wave sets off against the way that its QRS complex went."""
-    area = np.cumsum(excess[ONSET_POINT:ST_POINT]).sum()
+    area = np.cumsum(excess[:ST_POINT]).sum()
     rise = int(excess[ST_POINT:].sum())
     return int(ratio_q8(-rise if area > 0 else rise, size))
 
@@ -157,10 +154,6 @@ def st_discordance(beats: BeatBatch) -> Ints:
 
 def noise_before(beats: BeatBatch) -> Ints:
     return beats.measured(UsualBeat).noise
-
-
-def swing_before(beats: BeatBatch) -> Ints:
-    return beats.measured(UsualBeat).swing
 
 
 def previous_novelty(beats: BeatBatch) -> Ints:
