@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...host.model import Gate, Model
-from ...host.pipeline.verdict import NORMAL, SUPRAVENTRICULAR, VENTRICULAR, needs_gate
+from ...host.pipeline.verdict import NORMAL, SUPRAVENTRICULAR, needs_gate
 from ..examples.rows import FALSE_DETECTION, Examples
 from ..forest.boosting import boost_trees
 from .recipe import GateRecipe, Recipe
@@ -30,8 +30,7 @@ def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Exampl
 
     seen, qualities = examples.rows[:, columns].astype(np.int64), examples.quality.astype(np.int64)
     classes = model.decide(seen, qualities)[0]
-    for label, weight in ((SUPRAVENTRICULAR, wanted.s_weight), (VENTRICULAR, wanted.v_weight)):
-        weights[(labels == label) & (classes == label)] *= weight
+    weights[(labels == SUPRAVENTRICULAR) & (classes == labels)] *= wanted.s_weight
     gated = needs_gate(classes, qualities)
     if gated.sum() < MIN_ROWS:
         return model

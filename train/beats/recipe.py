@@ -37,7 +37,6 @@ class GateRecipe:
     trees: int = 20
     max_leaves: int = 16
     s_weight: float = 1.0
-    v_weight: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class StripsRecipe:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Each field but the name is a key of the file; docs/training.md explains them."""
+    """Each field but the name is a key of the file; docs/guides/training.md explains them."""
 
     task: ClassVar[str] = "beats"
 
@@ -139,7 +138,6 @@ def _gate(value: object) -> GateRecipe:
         trees=whole(table.get("trees", GateRecipe.trees), "trees", 1, MAX_TREES),
         max_leaves=whole(leaves, "max_leaves", 2, MAX_LEAVES_PER_TREE),
         s_weight=weight(table.get("s_weight", 1), "s_weight"),
-        v_weight=weight(table.get("v_weight", 1), "v_weight"),
     )
 
 
