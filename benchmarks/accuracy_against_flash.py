@@ -20,7 +20,7 @@ from beatforest.train.results import SizedModel
 from beatforest.train.scoring.scores import ACCURACY, Measure
 
 BUDGETS_BYTES = (128, 256, 512, 1024, 2048, 4096, 8192)
-PLOT_PATH = Path(__file__).resolve().parents[1] / "docs" / "accuracy-against-flash.svg"
+PLOT_PATH = Path(__file__).resolve().parents[1] / "docs/guides/accuracy-against-flash.svg"
 MEASURES = {"Accuracy": ACCURACY, "F1 of V": ("f1", "V"), "F1 of S": ("f1", "S")}
 
 

@@ -10,9 +10,12 @@ from beatforest.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
-TOPICS = sorted((ROOT / "docs").glob("*.md"))
+INDEX = ROOT / "docs/README.md"
+TOPICS = sorted((ROOT / "docs").glob("*/*.md"))
 
-each_page = pytest.mark.parametrize("page", [README, *TOPICS], ids=lambda page: page.name)
+each_page = pytest.mark.parametrize(
+    "page", [README, INDEX, *TOPICS], ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 
 
 def prose(page):
@@ -39,8 +42,8 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(path)
 
 
-def test_the_readme_lists_every_page():
-    assert set(TOPICS) <= {path for path, _ in links(README)}
+def test_the_index_lists_every_page():
+    assert set(TOPICS) <= {path for path, _ in links(INDEX)}
 
 
 @each_page

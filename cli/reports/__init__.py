@@ -1,1 +1,1 @@
-"""Self-contained HTML pages. They hold no script and load nothing. See docs/reports.md."""
+"""Self-contained HTML pages. They hold no script and load nothing. See docs/guides/reports.md."""

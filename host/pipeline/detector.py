@@ -1,4 +1,4 @@
-"""Decides which peaks are beats. Twin: bf_detector.c. docs/pipeline.md explains the rules."""
+"""Decides which peaks are beats. Twin: bf_detector.c. See docs/background/pipeline.md."""
 
 from typing import NamedTuple
 

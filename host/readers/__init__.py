@@ -28,7 +28,7 @@ _SAME_RATE = 0.01
 def read_recording(
     path: str | Path, *, fs: float | None = None, lead: str | int | None = None
 ) -> Recording:
-    """Read a text table, WFDB, EDF or any other format of docs/recordings.md.
+    """Read a text table, WFDB, EDF or any other format of docs/guides/recordings.md.
 
     `fs` is the rate in hertz, and overrules the file. `lead` is a signal's name or its number,
     from 1. Raises BeatforestError for a file that is damaged or ambiguous. What is only doubtful

@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is far above real use; docs/recordings.md lists them."""
+"""How large an input may be. Each limit is far above real use. See docs/guides/recordings.md."""
 
 from .problems import UnreadableError
 

@@ -33,7 +33,7 @@ NAN = float("nan")
 
 
 def sealed(**changes):
-    """The document with these changes, and the hash that docs/model-format.md then asks for."""
+    """The changed document, with the hash that docs/reference/model-format.md then asks for."""
     document = DOCUMENT | changes
     content = [document[key] for key in ("task", "features", "trees")]
     digest = hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""docs/own-data.md, run as it is written."""
+"""docs/guides/own-data.md, run as it is written."""
 
 import json
 import re
@@ -10,7 +10,7 @@ import pytest
 
 from beatforest.host.model import load_model
 
-TUTORIAL = (Path(__file__).parents[2] / "docs/own-data.md").read_text(encoding="utf-8")
+TUTORIAL = (Path(__file__).parents[2] / "docs/guides/own-data.md").read_text(encoding="utf-8")
 
 
 def blocks(language):

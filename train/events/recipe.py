@@ -25,7 +25,7 @@ SLOWEST_PERCENT, FASTEST_PERCENT = 50, 200
 
 @dataclass(frozen=True)
 class EventsRecipe:
-    """Each field but the name is a key of the file; docs/events.md explains them."""
+    """Each field but the name is a key of the file; docs/reference/events.md explains them."""
 
     task: ClassVar[str] = "events"
 

@@ -32,7 +32,7 @@ CHALLENGE_RECORDINGS = 8528
 
 @dataclass(frozen=True)
 class RhythmRecipe:
-    """Each field but the name is a key of the file; docs/rhythm.md explains them."""
+    """Each field but the name is a key of the file; docs/reference/rhythm.md explains them."""
 
     task: ClassVar[str] = "rhythm"
 

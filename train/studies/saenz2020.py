@@ -4,7 +4,7 @@ Heartbeat Classification", Algorithms 13(4), 2020.
 85 features, ranked by mutual information on DS1, and a forest of 40 trees on the best six.
 
 Departures:
-- The features are the device's, in integers. docs/paper.md lists where they differ.
+- The features are the device's, in integers. docs/background/paper.md lists where they differ.
 - Reference beats are centred on their R peak, as the detector centres its own.
 - Each forest is rounded to integers before it is scored, as for the device.
 - All 49,712 beats of DS2 are scored. The paper's Table 3 holds 49,614.

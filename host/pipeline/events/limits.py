@@ -23,7 +23,7 @@ RANGES = {
 
 @dataclass(frozen=True)
 class EventLimits:
-    """docs/events.md explains each. An invalid one cannot be made."""
+    """docs/reference/events.md explains each. An invalid one cannot be made."""
 
     pause_s: float = 3
     bradycardia_bpm: int = 45

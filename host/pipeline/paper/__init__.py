@@ -1,4 +1,4 @@
-"""The 85 candidate features of Saenz-Cogollo and Agelli (2020). See docs/paper.md."""
+"""The 85 candidate features of Saenz-Cogollo and Agelli (2020). See docs/background/paper.md."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The firmware's bytes, against docs/protocol.md. Changing one of these needs a new version."""
+"""The firmware's bytes, against docs/reference/protocol.md. A change needs a new version."""
 
 import struct
 
