@@ -10,7 +10,7 @@ from ...train.examples.reference import CLASSES, F, O
 from ...train.results import Fold
 from ...train.rhythm.evaluation import RhythmScore
 from ...train.scoring.label_counts import LABELS, LabelCounts
-from ...train.scoring.scores import ACCURACY, Measure, count_ratios
+from ...train.scoring.scores import ACCURACY, MIN_BEATS_FOR_PATIENT_F1, Measure, count_ratios
 from .console import out, print_table
 
 MEASURE_HEADINGS = {"sensitivity": "Se", "predictivity": "+P", "f1": "F1"}
@@ -144,4 +144,9 @@ def _print_totals(evaluation: Evaluation) -> None:
     )
     out.print(f"Accuracy {cell(ACCURACY)} on {evaluation.beats:,} beats.")
     if len(evaluation.records) > 1:
+        means = ", ".join(
+            f"{label} {percent(mean.f1)} (of {mean.patients})"
+            for label, mean in evaluation.mean_over_patients.items()
+        )
+        out.print(f"Mean F1 of patients with {MIN_BEATS_FOR_PATIENT_F1} or more beats: {means}.")
         out.print("In brackets: 95 % intervals from a bootstrap over records.")

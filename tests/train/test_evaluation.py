@@ -134,3 +134,12 @@ def test_one_patients_recordings_are_left_out_together(recipe, tmp_path, write_p
 def test_folds_that_cannot_be_filled_are_refused(recipe, patients, record, folds, message):
     with pytest.raises(BeatforestError, match=message):
         cross_validate(recipe, Trial([str(patients / record)]), folds=folds)
+
+
+def test_in_the_mean_over_patients_a_long_record_counts_like_a_short_one(tmp_path, write_patient):
+    write_patient(tmp_path, "long", duration_s=300, ectopic_share=0)
+    short = write_patient(tmp_path, "short", duration_s=60, ectopic_share=0.8)
+    normal = short.labels.count("N")
+    short_f1 = 100 * 2 * normal / (normal + len(short.labels))
+    means = evaluate(ALWAYS_N, Trial([str(tmp_path)])).as_dict()["mean_over_patients"]
+    assert means["N"] == {"f1": pytest.approx((100 + short_f1) / 2, abs=0.001), "patients": 2}

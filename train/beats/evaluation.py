@@ -1,8 +1,9 @@
 """Score a model on labelled records: on their reference beats, or on the beats that it detects."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..examples.variants import NSTDB, Variant, altered, find_variants, load_var
 from ..recipe_file import choice
 from ..results import Score, model_subject
 from ..scoring.ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
-from ..scoring.scores import Measure, bootstrap_intervals, by_measure, percentages
+from ..scoring.scores import Measure, bootstrap_intervals, by_measure, patients_f1, percentages
 from ..trial import TEST_RECORDS
 from .recipe import BEAT_KINDS
 
@@ -45,6 +46,12 @@ class RecordScore:
     def samples(self) -> Samples:
         """The 150 Hz signal that was scored, read again."""
         return load_variant(self.variant)[0].samples
+
+
+@dataclass(frozen=True)
+class PatientMean:
+    f1: float | None
+    patients: int  # those with enough beats of the class to count
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,18 @@ class Evaluation(Score):
     def intervals(self) -> dict[Measure, tuple[float, float] | None]:
         return bootstrap_intervals([record.pairs.confusion for record in self.records], self.kind)
 
+    @cached_property
+    def mean_over_patients(self) -> dict[str, PatientMean]:
+        """By class. Here every patient counts alike, however many ectopic beats they have."""
+        matrices: dict[str, Ints] = {}
+        for record in self.records:
+            patient = record.variant.source.patient
+            matrices[patient] = matrices.get(patient, 0) + record.pairs.confusion
+        return {
+            label: PatientMean(round(fmean(scores), JSON_DECIMALS) if scores else None, len(scores))
+            for label, scores in patients_f1(list(matrices.values()), self.kind).items()
+        }
+
     def by_record(self) -> dict[str, "Evaluation"]:
         return {record.name: replace(self, records=(record,)) for record in self.records}
 
@@ -94,6 +113,9 @@ class Evaluation(Score):
             "scoring": self.kind,
             **self._totals(),
             "intervals": by_measure(intervals),
+            "mean_over_patients": {
+                label: asdict(mean) for label, mean in self.mean_over_patients.items()
+            },
             "databases": {name: part._totals() for name, part in self.by_database().items()},
             "records": {name: part._totals() for name, part in self.by_record().items()},
             "warnings": list(self.warnings),

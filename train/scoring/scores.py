@@ -10,6 +10,8 @@ from ..examples.reference import CLASSES, F, N, O, Q, S, V
 
 BOOTSTRAP_DRAWS = 2000
 INTERVAL_PERCENTILES = (2.5, 97.5)
+# With fewer beats of a class, one mistake moves a patient's F1 by ten points or so.
+MIN_BEATS_FOR_PATIENT_F1 = 10
 
 # EC57 excuses a V given to a fusion or unknown beat, and an S given to an unknown one.
 EC57_FALSE_POSITIVE_ROWS = {N: [S, V, F, Q, O], S: [N, V, F, O], V: [N, S, O]}
@@ -75,6 +77,18 @@ def by_measure(values: Mapping[Measure, object]) -> dict[str, Any]:
         else:
             nested[measure] = value
     return nested
+
+
+def patients_f1(confusions: Sequence[Ints], kind: str) -> dict[str, list[float]]:
+    """By class, the F1 of each patient's matrix that has enough beats of that class."""
+    scores: dict[str, list[float]] = {CLASSES[index]: [] for index in (N, S, V)}
+    for confusion in confusions:
+        ratios = count_ratios(confusion, kind)
+        for label, of_class in scores.items():
+            if ratios["sensitivity", label][1] >= MIN_BEATS_FOR_PATIENT_F1:
+                part, whole = ratios["f1", label]
+                of_class.append(100 * part / whole)
+    return scores
 
 
 def bootstrap_intervals(

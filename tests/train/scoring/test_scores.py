@@ -4,7 +4,7 @@ from sklearn.metrics import accuracy_score, f1_score
 
 from beatforest.train.examples.reference import F, N, Q, S, V
 from beatforest.train.scoring.ec57 import Pairs
-from beatforest.train.scoring.scores import ACCURACY, bootstrap_intervals, percentages
+from beatforest.train.scoring.scores import ACCURACY, bootstrap_intervals, patients_f1, percentages
 
 
 def confusion(true, said):
@@ -42,3 +42,10 @@ def test_the_interval_is_that_of_drawing_whole_records():
 
 def test_one_record_gives_no_interval():
     assert bootstrap_intervals([confusion([N, V], [N, N])], "reference")[ACCURACY] is None
+
+
+def test_only_a_patient_with_ten_beats_of_a_class_has_an_f1_of_their_own():
+    all_found, half_found = confusion([V] * 500, [V] * 500), confusion([V] * 10, [V, N] * 5)
+    too_few = confusion([V] * 9, [N] * 9)
+    scores = patients_f1([all_found, half_found, too_few], "reference")
+    assert scores == {"N": [], "S": [], "V": pytest.approx([100, 100 * 10 / 15])}
