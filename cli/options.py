@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ..host.model import Model
 
 ModelName = Annotated[
-    str, Option("--model", metavar="MODEL", help="A model file, or default or paper.")
+    str, Option("--model", metavar="MODEL", help="A model file, or default, large or paper.")
 ]
 Records = Annotated[
     list[str] | None,

@@ -25,7 +25,7 @@ def load_recipe(
 def load_recipe(
     name_or_path: str | os.PathLike[str] = "default", task: str | None = None
 ) -> AnyRecipe:
-    """Load a shipped recipe (default, paper, rhythm, events) or a file, which names its model.
+    """Load a shipped recipe (default, large, paper, rhythm, events) or a file, named as its model.
 
     The file's key `task` says what is learned, beats if it is absent. With `task` given here, a
     recipe for any other is refused. The result is a frozen dataclass with a field for each key, so

@@ -22,7 +22,9 @@ def run(
     model_name: Annotated[
         str | None,
         Option(
-            "--model", metavar="MODEL", help="A model file, or default, paper, rhythm or events."
+            "--model",
+            metavar="MODEL",
+            help="A model file, or default, large, paper, rhythm or events.",
         ),
     ] = None,
     records: options.Records = None,

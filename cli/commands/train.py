@@ -20,7 +20,9 @@ def run(
     recipe_name: Annotated[
         str | None,
         Option(
-            "--recipe", metavar="RECIPE", help="A recipe file, or default, paper, rhythm or events."
+            "--recipe",
+            metavar="RECIPE",
+            help="A recipe file, or default, large, paper, rhythm or events.",
         ),
     ] = None,
     records: options.Records = None,

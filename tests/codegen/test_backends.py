@@ -104,8 +104,9 @@ def test_log_odds_become_the_same_shares_on_both_sides(random_model, backend):
     assert_exact(model, backend)
 
 
-def test_the_papers_model_is_exact_when_packed():
-    assert_exact(load_model("paper"), "packed")
+@pytest.mark.parametrize("name", ["paper", "large"])
+def test_the_other_shipped_models_are_exact_when_packed(name):
+    assert_exact(load_model(name), "packed")
 
 
 def test_the_largest_sums_do_not_overflow(random_model):

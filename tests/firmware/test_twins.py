@@ -102,6 +102,11 @@ def test_the_default_model_agrees_on_any_input_gaps_and_chunking(script):
 
 
 @given(SCRIPTS)
+def test_the_large_model_agrees_on_any_input_gaps_and_chunking(script):
+    assert_twins_agree(load_model("large"), script)
+
+
+@given(SCRIPTS)
 def test_every_feature_agrees_on_any_input(script):
     assert_twins_agree(EVERY_FEATURE, script)
 

@@ -1,4 +1,4 @@
-"""The benchmark counts exactly, and the default model stays within its budgets."""
+"""The benchmark counts exactly, and the shipped models stay within their budgets."""
 
 import dataclasses
 import json
@@ -6,7 +6,7 @@ import json
 import pytest
 
 from beatforest.codegen.export import export_library
-from beatforest.hil.bench.budgets import BUDGETS, EVENTS_BUDGET, over_budget
+from beatforest.hil.bench.budgets import BUDGETS, EVENTS_BUDGET, LARGE_BUDGET, over_budget
 from beatforest.hil.bench.cost import measure_cost, measure_library
 from beatforest.hil.bench.signals import first_minutes
 from beatforest.hil.boards import BOARDS
@@ -74,6 +74,13 @@ def test_the_default_model_is_within_its_budgets(name, data_dir):
     if name == "microbit":
         (complaint,) = over_budget(dataclasses.replace(cost, in_blocks=cost))
         assert "in_blocks" in complaint
+
+
+def test_the_large_model_is_within_its_budget(data_dir):
+    signals = list(first_minutes(data_dir=data_dir).values())
+    cost = measure_cost(installed("microbit"), load_model("large"), "packed", signals)
+    for field, limit in LARGE_BUDGET.items():
+        assert 0 < getattr(cost, field) <= limit
 
 
 @pytest.mark.parametrize("name", ["microbit", "nucleo_f401re", "hifive1", "uno", "mega2560"])

@@ -7,8 +7,9 @@ from beatforest.codegen import forest_flash_bytes
 from beatforest.host import BeatforestError
 from beatforest.train import evaluate, load_recipe, train_model, train_within
 from beatforest.train.beats.recipe import GateRecipe
-from beatforest.train.beats.training import load_examples
+from beatforest.train.beats.training import fit_model, load_examples
 from beatforest.train.data_options import DataOptions
+from beatforest.train.examples.strips import StripBeats
 
 GATE = GateRecipe(("qrs_breadth", "rr_over_expected"), trees=6, max_leaves=4)
 
@@ -70,3 +71,15 @@ def test_a_wrong_gate_table_is_refused(tmp_path, text, problem):
     path.write_text(f"records = ['ds1']\ncandidates = ['own']\n{text}\n", encoding="utf-8")
     with pytest.raises(BeatforestError, match=problem):
         load_recipe(path)
+
+
+def test_strips_teach_the_last_forest_alone(blind):
+    """These strips say that the S and V beats are normal, and they outweigh the records."""
+    records, examples = load_examples(blind, DataOptions())
+    weights = np.full(len(examples.rows), 20, np.float32)
+    with_strips = replace(examples, strips=StripBeats(examples.rows, examples.quality, weights))
+    plain, gated = (fit_model(blind, records, each) for each in (examples, with_strips))
+    assert gated.trees == plain.trees and gated.gate != plain.gate
+
+    ungated = fit_model(replace(blind, gate=None), records, with_strips)
+    assert not ungated.votes(examples.rows[:, :1].astype(np.int64)).argmax(axis=1).any()

@@ -8,7 +8,7 @@ from beatforest.host import BeatforestError, load_model
 from beatforest.host.data.annotations import Annotations
 from beatforest.host.episodes import without_weak_fibrillation
 from beatforest.host.simulator import simulate
-from beatforest.train import DataOptions, cross_validate, load_recipe
+from beatforest.train import DataOptions, cross_validate, load_recipe, train_model
 from beatforest.train.rhythm.evaluation import RhythmScore
 from beatforest.train.rhythm.holter import window_labels
 
@@ -43,6 +43,15 @@ def test_training_on_own_recordings_gives_the_same_bytes_twice(own_recipe, run_c
         assert json.loads(result.stdout)["training"]["recordings"]["O"] == 20
     assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
     assert load_model(tmp_path / "a.json", task="rhythm").name == "mine"
+
+
+def test_a_rhythm_forest_may_be_bagged_instead(own_recipe):
+    bagged = own_recipe.with_name("bagged.toml")
+    bagged.write_text(own_recipe.read_text() + "\nboosting = false")
+    data = DataOptions(fs=150)
+    model, boosted = (train_model(load_recipe(path), data) for path in (bagged, own_recipe))
+    assert model.trees != boosted.trees
+    assert np.trace(cross_validate(load_recipe(bagged), data=data).evaluations[0].confusion) == 40
 
 
 def test_cross_validation_learns_true_labels_and_not_arbitrary_ones(own_recipe):

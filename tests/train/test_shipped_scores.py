@@ -16,6 +16,7 @@ PINNED = Path(__file__).with_name("shipped_scores.json")
 SCORINGS = {
     "default, reference beats": ("default", "reference"),
     "default, detected beats": ("default", "detected"),
+    "large, detected beats": ("large", "detected"),
     "rhythm, seconds": ("rhythm", "reference"),
 }
 

@@ -81,7 +81,9 @@ DETAIL_FEATURES = (
     _usual_beat(usual_beat.st_discordance, "how far the ST segment runs against an unusual QRS"),
     _usual_beat(usual_beat.noise_before, "fast noise before the QRS, over the normal beat's size"),
     _usual_beat(usual_beat.previous_novelty, "the shape_novelty of the beat before"),
-    _neighbours(neighbours.recent_strangeness, "how unlike all the last 32 the last few beats were"),
+    _neighbours(
+        neighbours.recent_strangeness, "how unlike all the last 32 the last few beats were"
+    ),
     _neighbours(neighbours.previous_distance, "how unlike the beat before"),
     _neighbours(neighbours.kindred_novelty, "how unlike the normal QRS such beats are, size aside"),
     _neighbours(

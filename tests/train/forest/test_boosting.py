@@ -26,9 +26,9 @@ def test_the_votes_approach_each_class_s_share_of_the_rows():
 
 
 def test_a_rare_class_is_learned_though_each_tree_draws_few_rows():
-    labels = np.repeat([0, 2], [50_000, 50])
+    labels = np.repeat([0, 2], [50_000, 300])  # just enough for a leaf of its own
     rows = (labels[:, None] == 2).astype(int)
-    trees = boost_trees(rows, labels, np.ones(len(rows)), trees=100, rows_per_tree=100, **SMALL)
+    trees = boost_trees(rows, labels, np.ones(len(rows)), trees=60, rows_per_tree=20, **SMALL)
     assert count_votes(trees, BOTH_VALUES).argmax(axis=1).tolist() == [0, 2]
 
 
