@@ -4,6 +4,7 @@ PYTHON ?= python3
 FUZZ_SECONDS ?= 600
 export PYTHON FUZZ_SECONDS
 
+RELEASES := dd681b7
 VENV := .venv
 PY := $(VENV)/bin/python
 BEATFOREST := $(VENV)/bin/beatforest
@@ -18,7 +19,7 @@ endif
 endif
 
 .PHONY: help demo test lint format bench fuzz soak lock clean
-.PHONY: check-recipes check-hil check-windows check-wheel
+.PHONY: check-recipes check-hil check-windows check-wheel check-release
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -72,6 +73,10 @@ check-windows: $(VENV)/.runtime ## Build the native port for Windows and compare
 check-wheel: $(VENV)/.development ## Build the wheel and use it away from the checkout
 	@$(SYSTEM_PACKAGES) demo lint
 	sh scripts/try-wheel.sh $(PY)
+
+check-release: $(VENV)/.development ## Run each release's promises, examples, models and recipes
+	@$(SYSTEM_PACKAGES) test lint
+	sh scripts/check-release.sh $(VENV)/bin $(RELEASES)
 
 lock: ## Rewrite requirements.lock
 	sh scripts/lock.sh

@@ -1,5 +1,6 @@
 /* Compiles without a warning only while each public name keeps its type or its value. */
 #include "beatforest.h"
+#include "beatforest_events.h"
 #include "beatforest_rhythm.h"
 #include "bf_bluetooth.h"
 #include "bf_hil.h"
@@ -30,6 +31,8 @@ uint8_t *rhythm_confidence = &rhythm.confidence;
 int16_t (*rhythm_features)[BF_RHYTHM_FEATURE_COUNT] = &rhythm.features;
 uint16_t (*rhythm_votes)[BF_CLASS_COUNT] = &rhythm.votes;
 
+unsigned (*events)(const bf_state *) = bf_events;
+
 bool (*scaler_init)(bf_scaler *, uint32_t) = bf_scaler_init;
 int16_t (*scaler_push)(bf_scaler *, int32_t) = bf_scaler_push;
 
@@ -59,6 +62,8 @@ PROMISE(BF_SAMPLE_RATE_HZ == 150 && BF_CLASS_COUNT == 4);
 PROMISE(BF_SIGNAL_OK == 0 && BF_SIGNAL_LEAD_OFF == 1);
 PROMISE(BF_SIGNAL_FLAT == 2 && BF_SIGNAL_SATURATED == 3 && BF_SIGNAL_NO_ECG == 4);
 PROMISE(BF_PIPELINE_REVISION >= 2);
+PROMISE(BF_EVENT_PAUSE == 1 && BF_EVENT_BRADYCARDIA == 2 && BF_EVENT_TACHYCARDIA == 4);
+PROMISE(BF_EVENT_BIGEMINY == 8 && BF_EVENT_VT == 16 && BF_EVENT_VF == 32);
 PROMISE(BF_RHYTHM_STEP_SAMPLES > 0);
 PROMISE(BF_RESAMPLER_MIN_RATE_HZ <= 100 && BF_RESAMPLER_MAX_RATE_HZ >= 1000);
 PROMISE(BF_RESAMPLER_MAX_OUTPUTS == 2);

@@ -12,13 +12,15 @@ from pathlib import Path
 import pytest
 import typer
 
-import beatforest.host
 from beatforest.cli.main import app
 from beatforest.codegen.export import export_library
-from beatforest.host import SignalStatus, load_model
+from beatforest.host import Event, EventSettings, SignalStatus, load_model
 
 CALLS = {
-    "host:Stream": lambda model, rhythm_model=None: ...,
+    "host:Stream": lambda model, rhythm_model=None, events=None: ...,
+    "host:EventSettings": lambda: ...,
+    "host:EventLimits": lambda: ...,
+    "host:measure_variability": lambda recording, beats: ...,
     "host:Stream.push": lambda self, samples: ...,
     "host:Stream.gap": lambda self, missing_samples: ...,
     "host:Stream.flush": lambda self: ...,
@@ -38,13 +40,14 @@ CALLS = {
     "host.pipeline.resampler:Resampler": lambda rate_hz: ...,
     "host.pipeline.resampler:Resampler.push": lambda self, samples: ...,
     "host.pipeline.resampler:Resampler.gap": lambda self, missing_samples: ...,
+    "codegen:forest_flash_bytes": lambda model, backend="packed": ...,
     "train.recipe:load_recipe": lambda name_or_path="default": ...,
     "train.training:train_model": lambda recipe, *, library=None: ...,
     "train.variants:Library": lambda data_dir=None, fs=None, lead=None: ...,
     "train.evaluation:Trial": lambda records, without=(), gain=1, noise=None: ...,
     "train.evaluation:evaluate": lambda model, trial, kind="reference", *, library=None: ...,
     "train:DataOptions": lambda data_dir=None, fs=None, lead=None: ...,
-    "train:Noise": lambda record, snr_db, from_s=0, to_s=1806: ...,
+    "train:Noise": lambda record, snr_db, from_s=0, to_s=1806, bursts=False: ...,
     "train:Trial": lambda records=None, without=(), gain=1, noise=None: ...,
     "train:load_recipe": lambda name_or_path="default", task=None: ...,
     "train:train_model": lambda recipe, data=None: ...,
@@ -70,25 +73,34 @@ CALLS = {
 
 # More keywords of those calls.
 KEYWORDS = {
-    "hil:compare_on_board": "rhythm_model backend firmware baud fs lead data_dir progress",
-    "hil:open_board": "rhythm_model backend firmware baud progress",
-    "hil:build_firmware": "rhythm_model stock progress",
-    "hil:flash_board": "rhythm_model upload_port method upload_baud stock progress",
+    "host:classify": "events engine progress",
+    "host:find_rhythm": "engine",
+    "host:EventSettings": "limits model",
+    "host:EventLimits": (
+        "pause_s bradycardia_bpm bradycardia_intervals tachycardia_bpm tachycardia_intervals "
+        "bigeminy_cycles vt_beats vt_bpm"
+    ),
+    "host.simulator:simulate": "ectopic_share noise_mv",
+    "codegen.export:export_library": "events",
+    "hil:compare_on_board": "rhythm_model events backend firmware baud fs lead data_dir progress",
+    "hil:open_board": "rhythm_model events backend firmware baud progress",
+    "hil:build_firmware": "rhythm_model events stock progress",
+    "hil:flash_board": "rhythm_model events upload_port method upload_baud stock progress",
 }
 
 ATTRIBUTES = {
     "host:Beat": "sample label confidence rr_samples features votes",
-    "host:Model": "name features trees training task classes hash",
+    "host:Model": "name features trees training task classes hash gate log_odds",
     "host:Recording": "path name lead unit rate_hz sample_count duration_s gaps read warnings",
-    "host:Stream": "signal_status heart_rate_bpm",
-    "host.beats:Beats": "times_s labels confidences samples rr_s warnings",
+    "host:Stream": "signal_status heart_rate_bpm events",
+    "host.beats:Beats": "times_s labels confidences samples rr_s warnings events",
     "host.beats:ClassifiedBeat": "time_s label confidence sample rr_s",
     "host.recording:Gap": "start_s end_s",
     "host.episodes:RecordingRhythm": "episodes label seconds",
     "host.episodes:Episode": "start_s end_s label",
     "host.pipeline.rhythm:Rhythm": "label confidence features votes",
     "host.simulator:SimulatedEcg": "samples positions labels",
-    "train.evaluation:Evaluation": "percentages confusion warnings as_dict",
+    "train.evaluation:Evaluation": "percentages confusion mean_over_patients warnings as_dict",
     "train.rhythm.evaluation:RhythmScore": "percentages confusion challenge_score as_dict",
     "train.results:CrossValidation": "folds evaluations as_dict",
     "train.results:Fold": "left_out model",
@@ -100,10 +112,11 @@ ATTRIBUTES = {
     "hil.native_core:NativeStream": "push gap flush rhythm",
 }
 
-MODELS = "--model --with-rhythm --rhythm-model"
+EVENTS = "--event-limit --events-model"
+MODELS = f"--model --with-rhythm --rhythm-model --with-events {EVENTS}"
 FLAGS = {
     "demo": "-o --output --recipe --port --data --json",
-    "classify": "-o --output --format --fs --lead --model --as-device --report --json",
+    "classify": f"{EVENTS} -o --output --format --fs --lead --model --as-device --report --json",
     "rhythm": "-o --output --fs --lead --model --json",
     "train": (
         "-o --output --recipe --records --max-flash --backend --show-recipe --fs --lead --data "
@@ -129,13 +142,27 @@ FLAGS = {
     "reproduce": "--quick --ensemble -o --output --data --dask --json",
     "doctor": "--data --json",
 }
-PYTEST_FLAGS = "--bf-board --bf-port --bf-baud --bf-model --bf-rhythm-model --bf-firmware"
+PYTEST_FLAGS = (
+    "--bf-board --bf-port --bf-baud --bf-model --bf-rhythm-model --bf-firmware --bf-events "
+    "--bf-event-limit"
+)
+EXPORTS = {
+    "host": (
+        "Beat BeatforestError Event EventLimits EventSettings Model Recording SignalStatus Stream "
+        "classify find_rhythm load_model measure_variability read_recording save_model"
+    ),
+    "train": "DataOptions Noise Trial cross_validate evaluate load_recipe train_model train_within",
+    "codegen": "FASTEST export_library forest_flash_bytes",
+    "hil": (
+        "Firmware Flashed HilRun LinkError build_firmware compare_on_board flash_board open_board"
+    ),
+}
 
 
-def test_the_host_package_exports_its_names():
-    promised = {"Beat", "BeatforestError", "Model", "Recording", "SignalStatus", "Stream"}
-    promised |= {"classify", "find_rhythm", "load_model", "read_recording", "save_model"}
-    assert promised <= {name for name in beatforest.host.__all__ if getattr(beatforest.host, name)}
+@pytest.mark.parametrize("name", EXPORTS)
+def test_a_package_exports_its_names(name):
+    package = pkgutil.resolve_name(f"beatforest.{name}")
+    assert set(EXPORTS[name].split()) <= {key for key in package.__all__ if getattr(package, key)}
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -163,6 +190,16 @@ def test_a_signal_status_keeps_its_number():
     assert names == ["OK", "LEAD_OFF", "FLAT", "SATURATED", "NO_ECG"]
 
 
+def test_an_event_keeps_its_bit():
+    names = [Event(1 << bit).name for bit in range(6)]
+    assert names == ["PAUSE", "BRADYCARDIA", "TACHYCARDIA", "BIGEMINY", "VT", "VF"]
+
+
+@pytest.mark.parametrize("name", ["default", "paper", "large", "rhythm", "events"])
+def test_a_shipped_model_keeps_its_name(name):
+    assert load_model(name, task=None).name == name
+
+
 @pytest.mark.parametrize("name", FLAGS)
 def test_a_command_keeps_its_flags(name):
     parameters = typer.main.get_command(app).commands[name].params
@@ -177,7 +214,9 @@ def test_the_pytest_plugin_keeps_its_flags(flag, pytestconfig):
 
 def test_the_c_headers_keep_their_declarations(tmp_path):
     rhythm_model = load_model("rhythm", task="rhythm")
-    library = export_library(load_model(), tmp_path, with_hil=True, rhythm_model=rhythm_model)
+    library = export_library(
+        load_model(), tmp_path, with_hil=True, rhythm_model=rhythm_model, events=EventSettings()
+    )
     flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-fsyntax-only"]
     command = ["cc", *flags, "-I", library / "src", Path(__file__).with_name("promises.c")]
     result = subprocess.run(command, capture_output=True, text=True)

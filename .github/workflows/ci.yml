@@ -22,6 +22,8 @@ jobs:
       - name: Install git, so that the checkout is a repository
         run: apt-get update && apt-get install -y --no-install-recommends ca-certificates git
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # check-release reads the released commits
       - run: git config --global --add safe.directory "$PWD"
       - run: bash .ci/run
 
