@@ -4,8 +4,8 @@
 The entropy of each wavelet packet of a beat, the two RR intervals, and a random forest.
 
 Departures:
-- The forest has 100 trees, and 10 in the comparison of wavelets, levels and entropies. By the
-  paper's Table 9, that costs 0.05 and 1 point. An ensemble size of 400 restores the paper's.
+- The comparison of wavelets, levels and entropies uses forests of 10 trees, not 400. By the
+  paper's Table 9, that costs 1 point. An ensemble size of 400 restores the paper's.
 - Renyi's and Tsallis's entropies are run at the paper's best order only. It chose those orders,
   like the wavelet and the level, on DS2.
 - Features are not scaled, which changes nothing for trees.
@@ -35,7 +35,8 @@ from .scoring import accuracy, confusion_table, ds2_results
 
 FILTER_TAPS = 12
 HALF_POWER_HZ = 35
-TREES = 100
+TREES = 400
+QUICK_TREES = 100
 COMPARISON_TREES = 10
 CHUNK_BEATS = 128
 
@@ -86,7 +87,7 @@ WINDOW = BeatWindow(low_pass, samples_before=71, samples_after=71)
 
 
 def run(settings: Settings) -> StudyResult:
-    trees = settings.ensemble_size or TREES
+    trees = settings.ensemble_size or (QUICK_TREES if settings.quick else TREES)
     beats = read_ds1_and_ds2(WINDOW, settings)
     entropies = measure_windows(measure, beats, "Wavelet packets", settings)
     rows = np.hstack([entropies, beats.rr_s])
@@ -103,7 +104,7 @@ def run(settings: Settings) -> StudyResult:
             _comparison(beats, settings.ensemble_size or COMPARISON_TREES, settings),
         ],
         notes=[
-            f"The forest has {trees} trees, and the paper's has 400.",
+            f"The forest has {trees} trees, and the paper's has {TREES}.",
             f"It finds {found} of {np.count_nonzero(truth == 'S')} S beats. Calling every beat N "
             f"scores {100 * np.mean(truth == 'N'):.2f} %.",
         ],
