@@ -3,7 +3,7 @@ import pytest
 from PyEMD import EMD
 
 from beatforest.host.simulator import simulate
-from beatforest.train.studies.methods.modes import eemd, emd, iceemd, white_noise
+from beatforest.train.studies.methods.modes import eemd, emd, iceemd, toolbox_emd, white_noise
 
 
 def pyemd_modes(signal, count):
@@ -40,6 +40,27 @@ def test_the_first_mode_of_two_tones_is_the_faster():
 @pytest.mark.parametrize("signal", [np.zeros(50), np.arange(50.0), np.hanning(51)])
 def test_a_signal_that_does_not_oscillate_has_no_modes(signal):
     assert not emd(signal[np.newaxis], 2).any()
+
+
+def test_toolbox_emd_follows_rillings_rule_done_with_pyemds_envelopes(beats):
+    reference, time = EMD(), np.arange(300.0)
+    for beat, first in zip(beats[:3], toolbox_emd(beats[:3], 1)[:, 0], strict=True):
+        mode = beat
+        while True:
+            upper, lower, _, _ = reference.extract_max_min_spline(time, mode)
+            maxima, _, minima, _, crossings = reference.find_extrema(time, mode)
+            offset = np.abs((upper + lower) / (upper - lower))
+            symmetric = np.mean(offset > 0.05) <= 0.05 and offset.max() <= 0.5
+            if symmetric and abs(len(maxima) + len(minima) - len(crossings)) <= 1:
+                break
+            mode = mode - (upper + lower) / 2
+        np.testing.assert_allclose(first, mode, atol=1e-9)
+
+
+def test_toolbox_emd_keeps_the_trend_so_that_the_modes_add_up_to_the_signal(beats):
+    np.testing.assert_allclose(toolbox_emd(beats, 12).sum(axis=1), beats, atol=1e-12)
+    ramp = np.arange(50.0)
+    np.testing.assert_array_equal(toolbox_emd(ramp[np.newaxis], 2)[0], [ramp, 0 * ramp])
 
 
 def test_eemd_is_the_mean_of_pyemd_over_noisy_copies(beats):

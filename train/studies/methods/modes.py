@@ -4,10 +4,12 @@ Every signal gets the same seeded noise, so its modes do not depend on what is d
 A signal with fewer modes than asked for gets zeros for the rest.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .arrays import Floats
-from .sifting import sift
+from .sifting import sift, sift_until_settled
 
 NOISE_LEVEL = 0.2
 """The added noise's standard deviation, as a share of the signal's."""
@@ -18,20 +20,28 @@ def white_noise(ensemble_size: int, length: int) -> Floats:
 
 
 def emd(signals: Floats, mode_count: int) -> Floats:
-    """Empirical mode decomposition (Huang et al., 1998)."""
-    residues = np.array(signals, dtype=np.float64, order="C")
-    modes = np.empty((len(signals), mode_count, signals.shape[1]))
-    for index in range(mode_count):
-        modes[:, index] = sift(residues)
-        residues -= modes[:, index]
-    return modes
+    """Empirical mode decomposition (Huang et al., 1998), with ten siftings a mode."""
+    return _peel(signals, mode_count, sift)
 
 
-def eemd(signals: Floats, mode_count: int, ensemble_size: int) -> Floats:
+def toolbox_emd(signals: Floats, mode_count: int) -> Floats:
+    """EMD by the rules of Flandrin's toolbox (2007).
+
+    Each mode is sifted until it settles, and the trend that is left counts as one more mode.
+    """
+    return _peel(signals, mode_count, sift_until_settled)
+
+
+def eemd(
+    signals: Floats,
+    mode_count: int,
+    ensemble_size: int,
+    decompose: Callable[[Floats, int], Floats] = emd,
+) -> Floats:
     """Ensemble EMD (Wu and Huang, 2009): the mean modes of noisy copies."""
     noise = NOISE_LEVEL * white_noise(ensemble_size, signals.shape[1])
     return np.array(
-        [emd(signal + signal.std() * noise, mode_count).mean(axis=0) for signal in signals]
+        [decompose(signal + signal.std() * noise, mode_count).mean(axis=0) for signal in signals]
     )
 
 
@@ -51,4 +61,13 @@ def iceemd(signals: Floats, mode_count: int, ensemble_size: int) -> Floats:
             local_mean = (copies - sift(copies)).mean(axis=0)
             modes[row, stage] = residue - local_mean
             residue = local_mean
+    return modes
+
+
+def _peel(signals: Floats, mode_count: int, fastest_mode: Callable[[Floats], Floats]) -> Floats:
+    residues = np.array(signals, dtype=np.float64, order="C")
+    modes = np.empty((len(signals), mode_count, signals.shape[1]))
+    for index in range(mode_count):
+        modes[:, index] = fastest_mode(residues)
+        residues -= modes[:, index]
     return modes

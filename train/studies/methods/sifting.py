@@ -4,6 +4,9 @@ A mode is what remains when the mean of a signal's two envelopes has been taken 
 number of times, as Wu and Huang (2009) advise for ensembles. An envelope is a not-a-knot cubic
 spline through the maxima or the minima, continued past each end by two mirrored extrema
 (Rilling, Flandrin and Goncalves, 2003). These are the rules of PyEMD's `EMD(FIXE=10)`.
+
+Rilling's rule, the default of Flandrin's EMD toolbox, instead sifts until the envelopes' mean is
+small beside the mode's amplitude.
 """
 
 import numpy as np
@@ -12,35 +15,70 @@ from .arrays import Floats, Indices
 from .compiled import compiled
 
 SIFTINGS = 10
+MAX_SIFTINGS = 2000
+USUAL_OFFSET = 0.05
+MAX_LEANING_SHARE = 0.05
+MAX_OFFSET = 0.5
+"""Rilling's rule: the envelopes' mean may pass USUAL_OFFSET of the amplitude at MAX_LEANING_SHARE
+of the samples, and MAX_OFFSET of it at none."""
 MIN_EXTREMA = 3
 MIRRORED_KNOTS = 2
 EDGE = -1
 """In place of an extremum's rank: the signal's end sample, standing in as an extremum."""
 
 
-@compiled
 def sift(signals: Floats) -> Floats:
     """The fastest mode of each row. It is zero where a row has too few extrema to hold one."""
+    return _sift(signals, False)
+
+
+def sift_until_settled(signals: Floats) -> Floats:
+    """The same by Rilling's rule. A row with too few extrema to sift is returned as it is."""
+    return _sift(signals, True)
+
+
+@compiled
+def _sift(signals: Floats, until_settled: bool) -> Floats:
     length = signals.shape[1]
     modes = signals.copy()
     extrema = np.empty(length, np.intp)
-    work = np.empty((5, length + 2 * MIRRORED_KNOTS))
-    times, values, bends, pivots, envelope_sum = work[0], work[1], work[2], work[3], work[4]
+    work = np.empty((4, length + 2 * MIRRORED_KNOTS))
+    times, values, bends, pivots = work[0], work[1], work[2], work[3]
+    envelopes = np.empty((2, length))
     for row in range(len(modes)):
         mode = modes[row]
-        for _ in range(SIFTINGS):
+        for _ in range(MAX_SIFTINGS if until_settled else SIFTINGS):
             count = _find_extrema(mode, extrema)
             if count < MIN_EXTREMA:
-                mode[:] = 0.0
+                if not until_settled:
+                    mode[:] = 0.0
                 break
-            envelope_sum[:] = 0.0
+            envelopes[:] = 0.0
             for kind in range(2):
                 knots = _place_knots(mode, extrema, count, kind, times, values)
                 _solve_bends(times, values, knots, bends, pivots)
-                _add_spline(times, values, bends, knots, envelope_sum, length)
+                _add_spline(times, values, bends, knots, envelopes[kind], length)
+            if until_settled and _is_settled(mode, envelopes, count):
+                break
             for index in range(length):
-                mode[index] -= 0.5 * envelope_sum[index]
+                mode[index] -= 0.5 * (envelopes[0, index] + envelopes[1, index])
     return modes
+
+
+@compiled
+def _is_settled(mode: Floats, envelopes: Floats, extrema_count: int) -> bool:
+    """Whether the envelopes are nearly symmetric, and the mode crosses zero between extrema."""
+    leaning = lopsided = crossings = 0
+    for index in range(len(mode)):
+        offset = abs(envelopes[0, index] + envelopes[1, index])
+        swing = abs(envelopes[0, index] - envelopes[1, index])
+        leaning += offset > USUAL_OFFSET * swing
+        lopsided += offset > MAX_OFFSET * swing
+    if lopsided or leaning > MAX_LEANING_SHARE * len(mode):
+        return False
+    for index in range(len(mode) - 1):
+        crossings += (mode[index] < 0) != (mode[index + 1] < 0)
+    return abs(crossings - extrema_count) <= 1
 
 
 @compiled
