@@ -42,7 +42,8 @@ def channels_of_tables(tables: Sequence[Table], fs: float | None) -> list[Channe
     problems: list[UnreadableError] = []
     for table in tables:
         try:
-            channels += _channels(table, fs, max((c.number for c in channels), default=0))
+            found = _channels(table, fs, max((c.number for c in channels), default=0))
+            channels = [_beside_namesakes(channel, found) for channel in channels] + found
         except UnreadableError as problem:
             if not channels and any(names_an_ecg(column.name) for column in table.columns):
                 raise
@@ -50,6 +51,15 @@ def channels_of_tables(tables: Sequence[Table], fs: float | None) -> list[Channe
     if problems and not channels:
         raise problems[0]
     return channels
+
+
+def _beside_namesakes(channel: Channel, later: Sequence[Channel]) -> Channel:
+    """A recording that is too long for one sheet goes on in the next, which is not joined to it."""
+    numbers = [other.number for other in later if other.name == channel.name]
+    if not numbers:
+        return channel
+    note = f"it holds another {channel.name}, which is not used. --lead {numbers[0]} chooses it."
+    return replace(channel, warnings=(*channel.warnings, note))
 
 
 def _channels(table: Table, fs: float | None, numbers_taken: int) -> list[Channel]:

@@ -281,3 +281,22 @@ def test_a_bug_in_a_reader_is_not_blamed_on_the_file(name, step, truth, tmp_path
     monkeypatch.setattr(f"beatforest.host.readers.{step}", lambda *_: int("a bug"))
     with pytest.raises(ValueError, match="a bug"):
         read_recording(tmp_path / name, fs=256)
+
+
+def test_an_hdf5_data_set_does_not_get_another_sensors_rate(truth, tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for name, rate_hz in (("ecg", 250), ("ppg", 125)):
+            file[name] = truth.sampled(rate_hz)[1]
+            file[name].attrs["sampling_rate"] = rate_hz
+    truth.check(read_recording(tmp_path / "a.h5"), 250)
+
+
+def test_a_recording_that_goes_on_in_a_second_sheet_says_so(truth, tmp_path):
+    book = openpyxl.Workbook(write_only=True)
+    for half in np.split(truth.sampled(100)[1], 2):
+        sheet = book.create_sheet()
+        for cell in ["ECG", *half.tolist()]:
+            sheet.append([cell])
+    book.save(tmp_path / "a.xlsx")
+    (warning,) = read_recording(tmp_path / "a.xlsx", fs=100).warnings
+    assert "--lead 2" in warning

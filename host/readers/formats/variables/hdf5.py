@@ -38,14 +38,26 @@ def _hdf5_variables(hdf5: Any, file_bytes: int) -> dict[str, object]:
     with library_parsing():
         hdf5.visititems(items.__setitem__)
     items = {str(name): item for name, item in items.items() if not _NO_SIGNAL.match(str(name))}
-    variables: dict[str, object] = {}
-    for item in items.values():
-        variables |= _attributes(item)
     sizes = {name: _stored_bytes(item) for name, item in items.items()}
     stored = {name: size for name, size in sizes.items() if size is not None}
     check_unpacked_size(sum(stored.values()), file_bytes)
     devices = sorted({address[0] for name in stored if (address := _DEVICE_ADDRESS.match(name))})
-    return variables | {_name(n, items[n], devices): _hdf5_value(items[n]) for n in stored}
+    datasets = {_name(n, items[n], devices): _hdf5_value(items[n]) for n in stored}
+    return _settings(items, devices) | datasets
+
+
+def _settings(items: dict[str, Any], devices: list[str]) -> dict[str, object]:
+    """Every attribute. Where owners differ, as two sensors do in their rates, each is named."""
+    by_key: dict[str, dict[str, object]] = {}
+    for path, item in items.items():
+        for key, value in _attributes(item).items():
+            by_key.setdefault(key, {})[path] = value
+    settings: dict[str, object] = {}
+    for key, by_owner in by_key.items():
+        agree = len({str(value) for value in by_owner.values()}) == 1
+        for path, value in by_owner.items():
+            settings[key if agree else f"{_name(f'{path}/', items[path], devices)} {key}"] = value
+    return settings
 
 
 def _name(path: str, dataset: Any, devices: list[str]) -> str:
