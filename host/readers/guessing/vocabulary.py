@@ -92,7 +92,7 @@ HERTZ = folded(
 )
 
 MISSING = re.compile(
-    r"[!?*x-]{1,3}|[+-]?(nan|inf\w*)|#?n/?[av]|#\w+[!?]|null|none|nil|missing|invalid|lo[+-]?"
+    r"[!?*x-]{1,3}|[+-]?(nan|inf\w*)|#?n/?[av]|#[\w/]+[!?]|null|none|nil|missing|invalid|lo[+-]?"
     r"|\W*(leads?|electrodes?).?off\W*",
     re.IGNORECASE,
 )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
 from .decoding import sample_of
-from .values import TIME_OF_DAY, parse_number
+from .values import DATE, TIME_OF_DAY, parse_number
 
 SPACES = " "
 ANY_SEPARATOR = ",; "
@@ -23,7 +23,6 @@ _SPACED_NUMBER = re.compile(r"-?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _BRACKETED = re.compile(r'"?\[(?=[-+.\d ])([^][\n"]*)\]"?')  # a time stamp, or a list of samples
 _QUOTED_LIST = re.compile(r'"([-+\d][-+\d.,; ]{400,}+)"')
 _PRINTED_BY_PYTHON = re.compile(r"(?m)^b'([^'\\\n]*)(?:\\[rn])*'$|^\(([^(),\n]*, [^()\n]*)\)$")
-_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 _EAST_ASIAN_DATE = re.compile(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일] ?")
 _HALF_DAYS = {"am ": re.compile("(上午|午前|오전) ?"), "pm ": re.compile("(下午|午後|오후) ?")}
 _DOTTED_TIME = re.compile(r"(?<![\d.])(\d\d?)\.(\d\d)\.(\d\d)(?!\d|.\d\d?[.:]\d\d[.:])")
@@ -33,8 +32,8 @@ _COMPACT_DATE = re.compile(
 _SMALL_NUMBER = re.compile(r"-?\d{1,3}([.,]\d+)?")
 _BARE_HEXADECIMAL = re.compile(r"(?im)^[\da-f]{1,8}$")
 _STAMP = re.compile(
-    rf"({_DATE}[T_ ]|.{{0,12}}[a-z].{{0,10}} )?{TIME_OF_DAY.pattern}"
-    rf"( ?[AaPp][Mm])?( ?(Z|UTC|[-+]\d\d:?\d\d))?( {_DATE})?|{_DATE}"
+    rf"({DATE.pattern}[T_ ]|.{{0,12}}[a-z].{{0,10}} )?{TIME_OF_DAY.pattern}"
+    rf"( ?[AaPp][Mm])?( ?(Z|UTC|[-+]\d\d:?\d\d))?( {DATE.pattern})?|{DATE.pattern}"
 )
 
 

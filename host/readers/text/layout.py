@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from functools import partial
+from itertools import takewhile, zip_longest
 
 from ..limits import MAX_PREAMBLE_LINES, check_column_count
 from ..problems import NoSamplesError
 from .decoding import sample_of
-from .values import Kind, kind_of
+from .early_rows import early_rows
+from .values import Kind, is_comment, kind_of
 
 MIN_ROWS = 32
 
@@ -21,6 +23,7 @@ _ABSENT = {Kind.MISSING, Kind.EMPTY}
 class Layout:
     first_row: int
     kinds: tuple[Kind, ...]  # NUMBER, STAMP, TEXT, or EMPTY if the first rows hold next to nothing
+    spoiled: tuple[int, ...]  # the damaged rows just above the first
 
 
 def detect_layout(lines: Sequence[str]) -> Layout:
@@ -38,11 +41,12 @@ def detect_layout(lines: Sequence[str]) -> Layout:
         raise NoSamplesError
     kinds = [_column_kind(column) for column in zip_longest(*rows, fillvalue=Kind.EMPTY)]
     check_column_count(sum(kind in {Kind.NUMBER, Kind.STAMP} for kind in kinds))
-    return Layout(_first_row(lines, usual), tuple(kinds))
-
-
-def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//")) and kind_of(line) is not Kind.MISSING
+    run_start, is_row = _first_run(lines, usual), partial(_is_whole_row, usual)
+    if (marks_start := _with_leading_marks(lines, run_start)) < run_start:
+        return Layout(marks_start, tuple(kinds), ())
+    early = [*early_rows(lines, run_start, len(usual), is_row), run_start]
+    spoiled = tuple(takewhile(lambda number: not is_row(lines[number]), early))
+    return Layout(early[len(spoiled)], tuple(kinds), spoiled)
 
 
 def _kinds(line: str) -> tuple[Kind, ...]:
@@ -73,18 +77,22 @@ def _column_kind(cells: tuple[Kind, ...]) -> Kind:
     return kind if counts[kind] > len(cells) / 200 else Kind.EMPTY
 
 
-def _first_row(lines: Sequence[str], usual: tuple[Kind, ...]) -> int:
+def _is_whole_row(usual: tuple[Kind, ...], line: str) -> bool:
+    row = _kinds(line)
+    is_whole = len(row) >= len(usual) or Kind.MISSING in row or line.endswith("\t")
+    return is_whole and _fits(row, usual) and not is_comment(line)
+
+
+def _first_run(lines: Sequence[str], usual: tuple[Kind, ...]) -> int:
     """The first line of the first run of data that only blank lines and comments interrupt."""
     run: list[int] = []
     for number, line in enumerate(lines):
         if not line.strip() or is_comment(line):
             continue
-        row = _kinds(line)
-        begins_well = len(row) >= len(usual) or Kind.MISSING in row or line.endswith("\t")
-        if _fits(row, usual) and (run or begins_well):
+        if _fits(_kinds(line), usual) if run else _is_whole_row(usual, line):
             run.append(number)
             if len(run) == _CONFIRMING_ROWS:
-                return _with_leading_marks(lines, run[0])
+                return run[0]
         elif number > MAX_PREAMBLE_LINES:
             break
         else:

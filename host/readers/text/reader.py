@@ -35,7 +35,7 @@ def read_text_table(text: TextIO) -> Table:
     tag = detect_tag(lines)
     own_lines = tag.only_ecg("\n".join(lines)).split("\n") if tag else lines
     layout = detect_layout(own_lines)
-    preamble = head_lines[: layout.first_row]
+    preamble = head_lines[: min(layout.spoiled, default=layout.first_row)]
     if tag:
         preamble = _without_foreign_rows(preamble, lines, own_lines, tag)
     rows = own_lines[layout.first_row :]
@@ -50,6 +50,7 @@ def read_text_table(text: TextIO) -> Table:
         for kind, name in zip(layout.kinds, names, strict=True)
     ]
     parser = RowParser(kinds, layout.first_row + 1, [] if tag else columns_of_words(rows, kinds))
+    parser.leave_out([index + 1 for index in layout.spoiled])
     parser.take("\n".join(rows))
     is_mixed = LEFT_OUT in rows
     for block in blocks:

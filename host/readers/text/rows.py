@@ -15,9 +15,8 @@ from ..guessing.vocabulary import LEAD_OFF, folded
 from ..limits import check_value_count
 from ..packing import PackedValues
 from ..problems import UnreadableError
-from .layout import is_comment
 from .stamps import StampParser
-from .values import STAMP_CHARACTERS, Kind, kind_of, parse_number
+from .values import STAMP_CHARACTERS, Kind, is_comment, kind_of, parse_number
 
 # So many lines in a row without data stand for missing samples. Fewer are spacing or messages.
 _GAP_LINES = 10
@@ -59,6 +58,10 @@ class RowParser:
         if cells is not None:
             self._line += self._keep(cells)
         return cells is not None
+
+    def leave_out(self, line_numbers: Sequence[int]) -> None:
+        """Damaged lines above the first block."""
+        self._unreadable += line_numbers
 
     def warnings(self) -> list[str]:
         if not self._unreadable:

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from ..guessing.vocabulary import MISSING
 
 TIME_OF_DAY = re.compile(r"(?<![\d:])(\d{1,4}):(\d\d?)(?::(\d\d?))?(?:[.,:](\d{1,9}))?(?![\d:])")
+DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 STAMP_CHARACTERS = 48
 
 _WITH_UNIT = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?) ?(?:[mnuμµ]?[vs])?", re.IGNORECASE)
@@ -40,6 +41,14 @@ def kind_of(cell: str) -> Kind:
     if MISSING.fullmatch(cell):
         return Kind.MISSING
     return Kind.STAMP if len(cell) <= STAMP_CHARACTERS and TIME_OF_DAY.search(cell) else Kind.TEXT
+
+
+def is_comment(line: str) -> bool:
+    """A row may begin with a spreadsheet's #N/A."""
+    line = line.lstrip()
+    return line.startswith(("#", "%", "//")) and not MISSING.fullmatch(
+        line.split("\t", 1)[0].strip()
+    )
 
 
 def _unusual_number(cell: str) -> float | None:

@@ -352,3 +352,30 @@ def test_a_unit_that_cannot_be_right_is_dropped_with_a_warning(table):
 @pytest.mark.parametrize("row", [plain, alone])
 def test_a_persons_name_does_not_become_the_leads(head, row, table):
     assert read_recording(table(head, row), fs=250).lead.startswith("column")
+
+
+@pytest.mark.parametrize(
+    ("place", "line"),
+    [(0, "0.000,ERR"), (0, "?0.000,0.1"), (0, "oops,0.1"), (8, "0.0q32,0.1"), (8, "buffer full")],
+)
+def test_a_spoiled_early_row_is_reported_and_costs_no_other_line(table, place, line):
+    path = table("time_s,ecg_mV\n", lambda i, t, v: line if i == place else f"{t:.3f},{v:.3f}")
+    recording = read_recording(path)
+    assert (recording.lead, recording.unit) == ("ecg_mV", "mV")
+    assert recording.sample_count == 3000 - (place == 0)
+    (warning,) = recording.warnings
+    assert f"line {place + 2}." in warning
+
+
+@pytest.mark.parametrize(
+    "head", ["2024-03-09\n250Hz\n", "250 Hz\n09.03.2024\n", "fs=250\n12\nECG\n"]
+)
+def test_numbers_in_a_heading_are_not_taken_for_spoiled_rows(table, head):
+    recording = read_recording(table(head, lambda i, t, v: f"{v:.3f}"))
+    assert (recording.rate_hz, recording.sample_count, recording.warnings) == (250, 3000, ())
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!"])
+def test_a_spreadsheets_error_in_the_first_column_is_a_gap_and_no_comment(table, truth, error):
+    path = table("ecg_mV,resp\n", lambda i, t, v: f"{error if 4 <= t < 5 else round(v, 3)},{i % 7}")
+    truth.check(read_recording(path, fs=250), 250, gaps=[(4, 5)])
