@@ -88,7 +88,7 @@ FORMATS = (
     Format("EDF", is_edf, read_edf),
     Format("WAV", is_wav, read_wav),
     Format("NumPy", _begins(rb"\x93NUMPY"), read_npy),
-    Format("HDF5", is_hdf5, read_hdf5),
+    Format("HDF5", is_hdf5, read_hdf5, ".h5"),
     Format("MATLAB", is_matlab, read_matlab),
     Format("a zip file", _begins(ZIP_MAGIC), _read_zip),
     Format("Kardia ATC", _begins(rb"ALIVE\0\0\0"), read_atc, ".atc"),
