@@ -15,7 +15,7 @@ from ..views.console import err, print_json, show_progress, warn
 
 if TYPE_CHECKING:
     from ...host.recording import Recording
-    from ...host.results.beat_files import Outcome
+    from ...host.results.outcome import Outcome
 
 _QUICK_RECORDING_S = 3600  # a shorter one is done before a progress line could be read
 _QUICK_FILE_BYTES = 10_000_000
@@ -57,14 +57,13 @@ def run(
     status is then 2.
     """
     from ...codegen.compiled.engine import FASTEST
-    from ...host.classification import classify_with_rhythm
     from ...host.data.annotations import find_annotations
     from ...host.model import load_model
     from ...host.progress import silent
     from ...host.readers import files_of, read_recording, record_name
-    from ...host.results.beat_files import BeatResults, outcome_of
+    from ...host.results.beat_files import BeatResults
     from ...host.results.files import Failure
-    from ...host.results.variability import measure_variability
+    from ...host.results.outcome import analyse
     from ..views.classification import print_events, print_summary, print_variability
 
     several = len(files) > 1
@@ -88,7 +87,7 @@ def run(
                     progress(f"Reading {file.name}", 0, 0)
                 recording = read_recording(file, fs=fs, lead=lead)
                 shown = progress if recording.duration_s > _QUICK_RECORDING_S else silent
-                beats, rhythm = classify_with_rhythm(
+                outcome = analyse(
                     recording,
                     model,
                     as_device=as_device,
@@ -96,10 +95,7 @@ def run(
                     engine=FASTEST,
                     progress=shown,
                 )
-            variability = measure_variability(recording, beats, rhythm.episodes if rhythm else ())
-            outcome = replace(
-                outcome_of(recording, beats), name=name, rhythm=rhythm, variability=variability
-            )
+            outcome = replace(outcome, name=name)
             outcomes.append(outcome)
             for folder in (out for out in outputs if out.is_folder):
                 BeatResults([outcome]).write(folder.path_for(name), folder.format)
@@ -113,10 +109,11 @@ def run(
             warn(f"{file}: {warning}")
         if not as_json:
             print_summary(recording, outcome.summary, outcome.rhythm)
-            print_variability(variability)
-            print_events(beats.events or ())
+            print_variability(outcome.variability)
+            print_events(outcome.beats.events or ())
 
-    results = BeatResults(outcomes, failures)
+    # A lone recording whose report could not be written is in both lists, yet is no batch.
+    results = BeatResults(outcomes, failures if several else ())
     for out in outputs:
         if outcomes and not out.is_folder:
             results.write(out.path, out.format)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from .. import options
-from ..views.console import out, print_json
+from ..views.console import print_json
 
 
 def run(
@@ -30,27 +30,15 @@ def run(
     """
     from ...codegen.export import export_library
     from ...host.model import load_model
+    from ...host.results.exported import ExportedLibrary
+    from ..views.library import print_library
 
     loaded = load_model(model)
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     events = options.event_settings(with_events, events_model_name, event_limits)
     export_library(loaded, output, backend, with_hil=with_hil, rhythm_model=rhythm, events=events)
+    library = ExportedLibrary(output, loaded, backend, rhythm, events)
     if json:
-        print_json(
-            {
-                "directory": str(output),
-                "model": loaded.name,
-                "hash": loaded.hash,
-                "rhythm_hash": rhythm.hash if rhythm else None,
-                "events_hash": events.hash if events else None,
-                "backend": backend,
-            }
-        )
+        print_json(library.as_dict())
     else:
-        out.print(f"Exported model {loaded.name} ({loaded.hash}) with {backend} to {output}")
-        if rhythm:
-            out.print(f"It holds the rhythm model {rhythm.name} ({rhythm.hash}) too.")
-        if events:
-            limits = ", ".join(events.changed_limits()) or "the default limits"
-            out.print(f"It finds events ({events.hash}) too, with {limits}.")
-        out.print(f"{output / 'README.md'} says how to add it to your firmware.")
+        print_library(library)

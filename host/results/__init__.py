@@ -1,1 +1,1 @@
-"""What is made of a recording's beats: summaries, and the files that are written."""
+"""Results: summaries of a recording's beats, and the files that are written."""

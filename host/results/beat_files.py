@@ -11,44 +11,16 @@ from typing import Any
 import numpy as np
 
 from ..beats import Beats
-from ..episodes import RecordingRhythm
-from ..recording import Recording
 from ..storage import replacing
 from .csv_columns import letters, lines, numbers
 from .files import Failure, csv_file, csv_line, spreadsheet_text
+from .outcome import Outcome
 from .output_plan import Format
-from .summary import Summary, summarise
-from .variability import Variability
 
 COLUMNS = ("time_s", "label", "confidence", "rr_s")
 
 _NO_ANNOTATIONS = b"\0\0"
 _BLOCK_BEATS = 1 << 14
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One recording's beats, with the facts about it but not its samples."""
-
-    name: str
-    facts: dict[str, Any]
-    rate_hz: float
-    beats: Beats
-    summary: Summary
-    rhythm: RecordingRhythm | None = None
-    variability: Variability | None = None
-
-    def as_dict(self) -> dict[str, Any]:
-        episodes = [asdict(episode) for episode in self.rhythm.episodes] if self.rhythm else []
-        events = self.beats.events
-        return {
-            "record": self.name,
-            **self.facts,
-            "summary": asdict(self.summary),
-            "episodes": episodes,
-            "events": None if events is None else [span.as_dict() for span in events],
-            "variability": self.variability.as_dict() if self.variability else None,
-        }
 
 
 @dataclass(frozen=True)
@@ -78,19 +50,6 @@ class BeatResults:
         else:
             write = write_json if file_format is Format.json else write_csv
             write(path, self.outcomes, with_record=self.is_batch)
-
-
-def outcome_of(recording: Recording, beats: Beats) -> Outcome:
-    facts = {
-        "lead": recording.lead,
-        "rate_hz": recording.rate_hz,
-        "rate_source": recording.rate_source,
-        "unit": recording.unit or None,
-        "duration_s": round(recording.duration_s, 3),
-        "gaps": [[round(gap.start_s, 3), round(gap.end_s, 3)] for gap in recording.gaps],
-        "warnings": [*recording.warnings, *beats.warnings],
-    }
-    return Outcome(recording.name, facts, recording.rate_hz, beats, summarise(recording, beats))
 
 
 def write_csv(path: Path, outcomes: Sequence[Outcome], *, with_record: bool = False) -> None:

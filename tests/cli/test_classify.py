@@ -154,3 +154,12 @@ def test_time_without_an_ecg_is_unreadable_in_every_output(run_cli, tmp_path):
     share = f"{summary['unreadable_percent']:.1f}"
     assert f"{summary['unreadable_s']:.1f} s ({share}%)" in done.stdout
     assert share in (tmp_path / "report.html").read_text("utf-8").partition("Unreadable")[2][:200]
+
+
+def test_a_report_that_fails_does_not_change_the_form_of_the_beats(classify, tmp_path, monkeypatch):
+    def fail(*_):
+        raise BeatforestError("cannot write a.html")
+
+    monkeypatch.setattr("beatforest.cli.commands.classify._write_report", fail)
+    assert classify("walk.csv", "-o", "a.json", "--report", "a.html").exit_code == 2
+    assert len(json.loads((tmp_path / "a.json").read_text())["beats"]) == len(ECG.positions)
