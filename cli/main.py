@@ -107,6 +107,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     signal.signal(signal.SIGTERM, _unwind)
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # by nohup
+        signal.signal(signal.SIGHUP, _unwind)
     arguments = spread_records(sys.argv[1:]) or ["--help"]
     try:
         status = app(arguments, prog_name="beatforest", standalone_mode=False)

@@ -1,8 +1,9 @@
-"""The public calls take a model as it is, as a file, or by the name under which it is shipped."""
+"""How users name models: to a call as a Model, a file or a shipped name, and to a command."""
 
 import os
 
 from ..host.errors import BeatforestError
+from ..host.event_settings import EventSettings
 from ..host.model import Model, load_model
 
 ModelSource = Model | str | os.PathLike[str]
@@ -22,3 +23,14 @@ def _load(source: ModelSource, task: str) -> Model:
             "and the one for rhythm as rhythm_model."
         )
     return source
+
+
+def feature_flags(rhythm_model: Model | None, events: EventSettings | None) -> list[str]:
+    """The options that build this rhythm model and these events in, for advice on flashing."""
+    flags = []
+    if rhythm_model:
+        flags.append("--with-rhythm" if rhythm_model.name == "rhythm" else "--rhythm-model FILE")
+    if events:
+        flags.append("--with-events" if events.model.name == "events" else "--events-model FILE")
+        flags += [f"--event-limit {text}" for text in events.changed_limits()]
+    return flags

@@ -61,12 +61,11 @@ def run(
     with ExitStack() as stack:
         with show_progress() as progress:
             if replay is None:
-                needs_rhythm = rhythm_model is not None
                 opening = open_live(
                     board_name,
                     port=port,
                     baud=baud,
-                    needs_rhythm=needs_rhythm,
+                    rhythm_model=rhythm_model,
                     events=events,
                     progress=progress,
                 )
@@ -74,8 +73,8 @@ def run(
                 source, *others = find_records([replay], data, progress)
                 if others:
                     raise BeatforestError(f"{replay} is a set of records. Name one to replay.")
-                if save and source.path:
-                    check_output(save, [source.path])
+                if save:
+                    check_output(save, filter(None, [source.path, source.annotation_path]))
                 opening = open_replay(
                     source,
                     board_name,

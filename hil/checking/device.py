@@ -15,6 +15,7 @@ from ..link.connection import Link, open_link
 from ..link.messages import Identity, LinkError, SilentBoardError
 from ..link.targets import Target
 from ..link.transfer import BoardResetError, Transfer
+from ..models import feature_flags
 from .comparison import Run, Tally, compare_beats, compare_events, compare_rhythms
 from .playback import Reported, joined, play
 from .results import RecordResult
@@ -145,14 +146,8 @@ class Device:
             ) from error
 
     def _remedy(self, identity: Identity, for_own_firmware: str = _NAME_OR_REBUILD) -> str:
-        models = f"--model {shlex.quote(self._model_option)}"
-        if self.rhythm_model:
-            is_shipped = self.rhythm_model.name == "rhythm"
-            models += " --with-rhythm" if is_shipped else " --rhythm-model FILE"
-        if self.events:
-            is_shipped = self.events.model.name == "events"
-            models += " --with-events" if is_shipped else " --events-model FILE"
-            models += "".join(f" --event-limit {text}" for text in self.events.changed_limits())
+        flags = feature_flags(self.rhythm_model, self.events)
+        models = " ".join(["--model", shlex.quote(self._model_option), *flags])
         if self.target.kind == "serial" and identity.board in BOARDS:
             return (
                 f"Run: beatforest flash --board {identity.board} {models} "

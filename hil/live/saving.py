@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from ...host.errors import BeatforestError
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.storage import replacing
 
@@ -16,7 +15,8 @@ SaveSamples = Callable[[Sequence[int | None]], None]
 def saving_to(path: Path) -> Iterator[SaveSamples]:
     """Yield a function that appends samples. A missing one is an empty cell.
 
-    A live recording cannot be made again, so it is kept when Ctrl-C or a link fault ends it.
+    A live recording cannot be made again, so it is kept whatever ends it: Ctrl-C, a link fault
+    or a terminal that was closed.
     """
     indices = count()
     ending: BaseException | None = None
@@ -30,7 +30,7 @@ def saving_to(path: Path) -> Iterator[SaveSamples]:
         table.write("time_s,ecg\n")
         try:
             yield save
-        except (BeatforestError, KeyboardInterrupt, SystemExit) as error:
+        except BaseException as error:
             if next(indices) == 0:
                 raise  # nothing came, so an older file of that name stays
             ending = error

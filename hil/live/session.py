@@ -1,5 +1,6 @@
 """Opens what `monitor` watches: a board's own front end, or a recording played through it."""
 
+import shlex
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -7,13 +8,14 @@ from dataclasses import dataclass
 from ...host.data.datasets import RecordSource
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
+from ...host.model import Model
 from ...host.progress import Progress, silent
 from ..boards import BAUD, Board, get_board
 from ..checking.harness import load_runs
 from ..link.connection import Link, open_link
 from ..link.messages import Identity
 from ..link.targets import Target, board_for_replay, find_live_port, open_target
-from ..models import ModelSource, load_models
+from ..models import ModelSource, feature_flags, load_models
 from .feeds import Updates, replay, sample_live
 
 
@@ -30,7 +32,7 @@ def open_live(
     *,
     port: str | None = None,
     baud: int = BAUD,
-    needs_rhythm: bool = False,
+    rhythm_model: Model | None = None,
     events: EventSettings | None = None,
     progress: Progress = silent,
 ) -> Iterator[Feed]:
@@ -38,7 +40,7 @@ def open_live(
     chosen = get_board(board) if board else None
     target = Target(port or find_live_port(chosen), baud=baud)
     with (
-        _greeted(target, needs_rhythm, events, progress) as (link, identity),
+        _greeted(target, rhythm_model, events, progress) as (link, identity),
         closing(sample_live(link, identity)) as updates,
     ):
         yield Feed(identity, target, updates)
@@ -74,7 +76,7 @@ def open_replay(
             rhythm_model=for_rhythm,
             events=events,
         ) as target,
-        _greeted(target, for_rhythm is not None, events, progress) as (link, identity),
+        _greeted(target, for_rhythm, events, progress) as (link, identity),
         closing(replay(link, identity, runs, speed)) as updates,
     ):
         yield Feed(identity, target, updates)
@@ -82,21 +84,24 @@ def open_replay(
 
 @contextmanager
 def _greeted(
-    target: Target, needs_rhythm: bool, events: EventSettings | None, progress: Progress
+    target: Target, rhythm_model: Model | None, events: EventSettings | None, progress: Progress
 ) -> Iterator[tuple[Link, Identity]]:
     progress("Waiting for the board", 0, 0)
     with open_link(target.url, target.baud) as link:
         identity = link.greet()
-        if needs_rhythm and not identity.rhythm_hash:
+        if lack := _lack(identity, rhythm_model, events):
+            flags = [] if identity.model_name == "default" else ["--model MODEL"]
+            flags += [*feature_flags(rhythm_model, events), "--port", shlex.quote(target.url)]
             raise BeatforestError(
-                "the board's firmware has no rhythm model. Load one with: beatforest flash "
-                f"--board {identity.board} --with-rhythm"
-            )
-        if events and identity.events_hash != events.hash:
-            held = "other events, or other limits for them" if identity.events_hash else "no events"
-            limits = "".join(f" --event-limit {text}" for text in events.changed_limits())
-            raise BeatforestError(
-                f"the board's firmware has {held}. Load them with: beatforest flash "
-                f"--board {identity.board} --with-events{limits}"
+                f"the board's firmware has {lack}. "
+                f"Run: beatforest flash --board {identity.board} {' '.join(flags)}"
             )
         yield link, identity
+
+
+def _lack(identity: Identity, rhythm_model: Model | None, events: EventSettings | None) -> str:
+    if rhythm_model and not identity.rhythm_hash:
+        return "no rhythm model"
+    if events and identity.events_hash != events.hash:
+        return "other events, or other limits for them" if identity.events_hash else "no events"
+    return ""

@@ -3,6 +3,9 @@
 import csv
 import io
 import re
+import signal
+import subprocess
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -15,7 +18,10 @@ from beatforest.hil.link.connection import open_link
 from beatforest.hil.link.messages import LinkError
 from beatforest.hil.live.feeds import Update, sample_live
 from beatforest.hil.live.saving import saving_to
+from beatforest.hil.live.session import open_live
 from beatforest.host.errors import BeatforestError
+from beatforest.host.event_settings import EventSettings
+from beatforest.host.model import load_model
 from beatforest.host.pipeline.signal_check import SignalStatus
 from beatforest.host.simulator import simulate
 from beatforest.host.stream import Beat, Stream
@@ -127,7 +133,7 @@ def test_a_replay_goes_through_the_emulator(run_cli, model_path, model):
     assert len(shown) > 25
 
 
-@pytest.mark.parametrize("ending", [KeyboardInterrupt(), LinkError("unplugged")])
+@pytest.mark.parametrize("ending", [KeyboardInterrupt(), LinkError("unplugged"), EOFError()])
 def test_what_was_recorded_survives_an_abrupt_end(tmp_path, ending):
     path = tmp_path / "live.csv"
     with pytest.raises(type(ending)), saving_to(path) as save:
@@ -158,3 +164,24 @@ def test_a_label_stands_under_its_beat(width):
     top_row = next(line for line in lines if re.search("[\u2801-\u28ff]", line))
     assert " 61 bpm" in lines[1]
     assert lines[labels].index("V") == len(top_row) - len(top_row.lstrip())
+
+
+def test_a_recording_survives_the_closing_of_its_terminal(start_board, tmp_path):
+    saved, url = tmp_path / "live.csv", start_board("native")
+    command = ["monitor", "--port", url, "--replay", "synthetic", "--speed", "20", "-o", saved]
+    with subprocess.Popen(
+        [sys.executable, "-u", "-m", "beatforest.cli", *command],
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
+    ) as monitor:
+        monitor.stdout.readline()
+        monitor.send_signal(signal.SIGHUP)
+    assert saved.read_text().startswith("time_s,ecg\n0.000000,")
+
+
+def test_the_advice_on_flashing_covers_all_that_was_asked_for(start_board):
+    url, rhythm_model = start_board("native"), load_model("rhythm", task="rhythm")
+    opening = open_live(port=url, rhythm_model=rhythm_model, events=EventSettings())
+    advice = f"--with-rhythm --with-events --port {url}"
+    with pytest.raises(BeatforestError, match=advice), opening:
+        pass
