@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from .. import options
+from ..outputs import check_output
 from ..views.console import out, print_json, show_progress
 
 
@@ -35,6 +36,8 @@ def run(
     from ...hil import build_firmware
     from ..views.image import print_firmware
 
+    if output:
+        check_output(output, map(Path, filter(None, [model, rhythm_model_name, events_model_name])))
     rhythm = options.rhythm_model(with_rhythm, rhythm_model_name)
     events = options.event_settings(with_events, events_model_name, event_limits)
     with show_progress() as progress:

@@ -57,7 +57,7 @@ def run(
     with show_progress() as progress:
         sources = find_records(records or [SYNTHETIC], data, progress)
         inputs = [path for source in sources if source.path for path in files_of(source.path)]
-        inputs += filter(None, [Path(model_name), firmware])
+        inputs += filter(None, [Path(model_name), firmware, *(s.annotation_path for s in sources)])
         inputs += map(Path, filter(None, [rhythm_model_name, events_model_name]))
         for output in filter(None, [junit, report]):
             check_output(output, inputs)
