@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class NothingComparedWarning(UserWarning):
-    """A record agreed only because no beat, or no rhythm, was compared in it."""
+    """A record agreed only because no beat, no rhythm or no event was compared in it."""
 
 
 class DeviceUnderTest:
@@ -89,18 +89,18 @@ def bf_device(pytestconfig: pytest.Config) -> Iterator[DeviceUnderTest]:
 
     options = pytestconfig.option
     limits = options.bf_event_limit or ()
-    opening = open_board(
-        options.bf_board,
-        model=options.bf_model,
-        rhythm_model=options.bf_rhythm_model,
-        events=EventSettings(parse_limits(limits)) if options.bf_events or limits else None,
-        port=options.bf_port,
-        emulator=options.bf_port is None,
-        firmware=options.bf_firmware,
-        baud=options.bf_baud or BAUD,
-    )
     with ExitStack() as stack:
         try:
+            opening = open_board(
+                options.bf_board,
+                model=options.bf_model,
+                rhythm_model=options.bf_rhythm_model,
+                events=EventSettings(parse_limits(limits)) if options.bf_events or limits else None,
+                port=options.bf_port,
+                emulator=options.bf_port is None,
+                firmware=options.bf_firmware,
+                baud=options.bf_baud or BAUD,
+            )
             device = stack.enter_context(opening)
         except BeatforestError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None

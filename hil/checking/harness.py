@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from ...host.data.datasets import SYNTHETIC, RecordSource, find_records, load_record
+from ...host.data.datasets import SYNTHETIC, RecordSource, find_records, open_record
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
 from ...host.model import Model
@@ -139,7 +139,7 @@ def open_board(
 
 def load_runs(source: RecordSource, fs: float | None = None, lead: str | None = None) -> list[Run]:
     """A record as the device takes it, with its gaps."""
-    return list(device_runs(load_record(source, fs, lead).recording))
+    return list(device_runs(open_record(source, fs, lead)))
 
 
 def _find(

@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 from beatforest.hil import build_firmware, compare_on_board, open_board
+from beatforest.hil.checking.harness import load_runs
 from beatforest.hil.pytest_plugin import DeviceUnderTest, NothingComparedWarning
 from beatforest.host import BeatforestError, load_model
+from beatforest.host.data.datasets import find_records
 from beatforest.host.pipeline.forest import Tree
+from beatforest.host.simulator import simulate
 
 FLAT = np.full(3000, 512)
 
@@ -103,3 +106,10 @@ def test_the_plugin_warns_of_a_flat_line_unless_that_is_expected(model, ecg):
             board.assert_agrees(FLAT)
         assert board.assert_agrees(FLAT, expect_beats=False).beats == 0
         assert board.assert_agrees(ecg).beats > 100
+
+
+def test_a_record_is_streamed_whatever_its_labels_hold(tmp_path):
+    (tmp_path / "walk.csv").write_text("\n".join(map(str, simulate(5).samples)))
+    (tmp_path / "walk.labels.csv").write_text("to do\n")
+    (source,) = find_records([tmp_path / "walk.csv"])
+    assert sum(map(len, load_runs(source, fs=150))) == 5 * 150
