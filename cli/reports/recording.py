@@ -21,14 +21,14 @@ from .timeline import draw_timeline
 
 WHOLE_TRACE_S = 31 * 60  # an MIT-BIH record is a little over 30 minutes
 SAMPLED_STRIPS = 96
-EVENTS_PER_KIND = 2
+ECTOPIC_STRIPS_PER_KIND = 2
 LISTED_EPISODES = 5
 LISTED_PERIODS = 300  # a day, and a little more
 EVENT_LEAD_IN_S = 2
 
 
 @dataclass(frozen=True)
-class Event:
+class EctopicGroup:
     """An ectopic beat, couplet or run."""
 
     label: str
@@ -70,7 +70,7 @@ def recording_page(
         summary=summary,
         timeline=draw_timeline(recording, beats),
         shapes=typical_shapes(recording, beats),
-        events=[event for label in "VS" for event in _events(recording, beats, label)],
+        ectopic=[group for label in "VS" for group in _ectopic_groups(recording, beats, label)],
         rhythm=rhythm,
         rhythm_names=RHYTHM_NAMES,
         longest_episodes=_longest_episodes(rhythm) if rhythm else {},
@@ -110,23 +110,23 @@ def _event_kinds(recording: Recording, beats: Beats) -> list[EventKind]:
     return kinds
 
 
-def _events(recording: Recording, beats: Beats, label: str) -> list[Event]:
+def _ectopic_groups(recording: Recording, beats: Beats, label: str) -> list[EctopicGroup]:
     """The longest runs, and the first and last couplet and single beat."""
     firsts, lengths = ectopic_groups(beats, label)
-    longest = np.argsort(-lengths, kind="stable")[:EVENTS_PER_KIND]
+    longest = np.argsort(-lengths, kind="stable")[:ECTOPIC_STRIPS_PER_KIND]
     chosen = [*longest[lengths[longest] >= 3]]
     for length in (2, 1):
-        chosen += [*spread_out(np.flatnonzero(lengths == length), EVENTS_PER_KIND)]
+        chosen += [*spread_out(np.flatnonzero(lengths == length), ECTOPIC_STRIPS_PER_KIND)]
 
-    events = []
+    groups = []
     for first, length in zip(firsts[chosen].tolist(), lengths[chosen].tolist(), strict=True):
         time_s, end_s = beats.times_s[[first, first + length - 1]].tolist()
         lead_in_s = max((STRIP_S - (end_s - time_s)) / 2, 2)
         start_s = max(min(time_s - lead_in_s, recording.duration_s - STRIP_S), 0)
         marks = _marks(beats, start_s, stressed=range(first, first + length))
         strip = draw_strip(_signal(recording, start_s), start_s, marks)
-        events.append(Event(label, length, time_s, strip))
-    return events
+        groups.append(EctopicGroup(label, length, time_s, strip))
+    return groups
 
 
 def _signal(recording: Recording, start_s: float) -> Floats:

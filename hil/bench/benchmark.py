@@ -6,6 +6,7 @@ from itertools import product
 from pathlib import Path
 
 from ...codegen.backends import get_backend
+from ...host.data.datasets import SYNTHETIC
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
 from ...host.model import Model
@@ -14,7 +15,7 @@ from ..boards import Board, get_board
 from ..models import ModelSource, load_models
 from .budgets import OSEA
 from .cost import Cost, measure_cost
-from .signals import SYNTHETIC, first_minutes
+from .signals import first_minutes
 
 
 @dataclass(frozen=True)

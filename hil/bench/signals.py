@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...host.data.datasets import find_records, load_record
+from ...host.data.datasets import SYNTHETIC, find_records, load_record
 from ...host.errors import DataUnavailableError
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress, silent
 
 STANDARD_RECORDS = ("100", "200", "232")  # those that the baseline was measured on
-SYNTHETIC = "synthetic"
 MINUTE_SAMPLES = 60 * SAMPLE_RATE_HZ
 
 
