@@ -190,3 +190,10 @@ def test_the_plugin_fails_a_test_with_both_sides_values(model, model_path, tmp_p
 def test_the_plugin_costs_other_projects_no_heavy_import():
     check = "import sys, beatforest.hil.pytest_plugin; print({'numpy', 'serial'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "set()\n"
+
+
+def test_the_plugin_reports_a_bad_event_limit_without_a_traceback(tmp_path):
+    (tmp_path / "test_it.py").write_text("def test(bf_device): pass")
+    done = run_pytest("--bf-event-limit=pause=2", cwd=tmp_path)
+    assert "there is no event limit 'pause'" in done.stdout
+    assert "parse_limits" not in done.stdout
