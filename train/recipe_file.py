@@ -9,13 +9,13 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..host.data.challenge import CHALLENGE_PARTS
 from ..host.data.physionet import RECORD_SETS
 from ..host.errors import BeatforestError
 from ..host.readers.formats.wfdb_record import find_header
 
 SHIPPED_RECIPES_DIR = Path(__file__).parent / "recipes"
 MAX_RECIPE_BYTES = 2**20
-CHALLENGE_PARTS = 5
 MAX_SEED = 2**32 - 1
 
 

@@ -3,7 +3,7 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ..errors import BeatforestError, DataUnavailableError
@@ -11,6 +11,8 @@ from ..storage import write_whole
 
 CHALLENGE = "challenge-2017"
 CHALLENGE_LABELS = "REFERENCE-v3.csv"  # the final labels, which are not in the zip
+CHALLENGE_RECORDINGS = 8528
+CHALLENGE_PARTS = 5  # recipes name a part by the remainder of a recording's number
 ARCHIVE = "training2017.zip"
 ARCHIVE_FOLDER = "training2017"
 
@@ -23,6 +25,11 @@ SIZES_BYTES = {ARCHIVE: 99_226_822, CHALLENGE_LABELS: 76_752}
 
 _MAX_MEMBER_BYTES = 1 << 20  # the longest recording has 37 KB
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
+
+
+def strip_names(remainders: Collection[int]) -> tuple[str, ...]:
+    numbers = range(1, CHALLENGE_RECORDINGS + 1)
+    return tuple(f"A{number:05}" for number in numbers if number % CHALLENGE_PARTS in remainders)
 
 
 def is_sound(name: str, path: Path) -> bool:

@@ -2,11 +2,13 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ..errors import BeatforestError
+from ..pipeline.rhythm import RHYTHM_NAMES
 from ..progress import Progress, silent
+from ..readers.cells import read_cells
 from ..storage import cache_dir
 from .challenge import ARCHIVE, ARCHIVE_FOLDER, CHALLENGE, CHALLENGE_LABELS, unpack
 
@@ -71,6 +73,20 @@ def database_dir(
 def challenge_labels(data_dir: Path | None = None, progress: Progress = silent) -> Path:
     """The table of the challenge's labels, which need not lie beside its recordings."""
     return _folder_with(CHALLENGE, [CHALLENGE_LABELS], data_dir, progress) / CHALLENGE_LABELS
+
+
+def challenge_strips(
+    names: Sequence[str], wanted_labels: Collection[str], data_dir: Path | None, progress: Progress
+) -> dict[Path, str]:
+    """The header and the label of each of these strips that has a wanted label."""
+    table = challenge_labels(data_dir, progress)
+    # A mirror's table may name a strip with its folder: A00/A00001.
+    labels = {row[0].rpartition("/")[2]: row[-1] for row in read_cells(table) if row}
+    if unlabelled := [name for name in names if labels.get(name) not in RHYTHM_NAMES]:
+        raise BeatforestError(f"{table} has no label for {unlabelled[0]}. Download it again.")
+    wanted = [name for name in names if labels[name] in wanted_labels]
+    headers = record_headers(CHALLENGE, wanted, data_dir, progress)
+    return {header: labels[name] for name, header in headers.items()}
 
 
 def record_headers(

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 import wfdb
+from scipy.io import savemat
 
+from beatforest.host.data import challenge
 from beatforest.host.simulator import simulate
 from beatforest.train.beats.recipe import Recipe
 
@@ -58,3 +60,17 @@ def recipe_file(tmp_path, patients):
         encoding="utf-8",
     )
     return path
+
+
+@pytest.fixture
+def one_strip(tmp_path, monkeypatch):
+    """A data folder whose challenge has only A00001: 12 s at 300 Hz, with the lead ECG."""
+    folder = tmp_path / "challenge-2017"
+    folder.mkdir()
+    savemat(folder / "A00001.mat", {"val": simulate(12).samples.repeat(2)[None]}, format="4")
+    (folder / "A00001.hea").write_text(
+        "A00001 1 300 3600\nA00001.mat 16+24 200/mV 16 0 0 0 0 ECG\n"
+    )
+    (folder / "REFERENCE-v3.csv").write_text("A00/A00001,N\n")
+    monkeypatch.setattr(challenge, "CHALLENGE_RECORDINGS", 1)
+    return tmp_path

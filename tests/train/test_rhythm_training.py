@@ -11,6 +11,7 @@ from beatforest.host.simulator import simulate
 from beatforest.train import DataOptions, cross_validate, load_recipe, train_model
 from beatforest.train.rhythm.evaluation import RhythmScore
 from beatforest.train.rhythm.holter import window_labels
+from beatforest.train.rhythm.recipe import RhythmRecipe, labelled_files
 
 ONE_CORE = {"LOKY_MAX_CPU_COUNT": 1}
 
@@ -123,3 +124,13 @@ def test_only_a_clear_or_a_lasting_lead_makes_an_episode_of_fibrillation():
     steps = [normal, *[narrow] * 3, normal, narrow, clear, normal, *[narrow] * 8]
     winners = without_weak_fibrillation(np.array(steps), 1).argmax(axis=1)
     assert "".join("NAO~"[index] for index in winners) == "NOOONAANAAAAAAAA"
+
+
+def test_the_challenges_table_may_name_folders_but_must_label_every_strip(one_strip):
+    recipe = RhythmRecipe("strips", challenge_remainders=(1,))
+    assert [(f.path.name, f.label) for f in labelled_files(recipe, one_strip)] == [
+        ("A00001.hea", "N")
+    ]
+    (one_strip / "challenge-2017/REFERENCE-v3.csv").write_text("A00002,N\n")
+    with pytest.raises(BeatforestError, match=r"no label for A00001\. Download it again"):
+        labelled_files(recipe, one_strip)

@@ -5,19 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...host.data.annotations import read_annotations
-from ...host.data.challenge import CHALLENGE
-from ...host.data.physionet import challenge_labels, record_headers
+from ...host.data.challenge import strip_names
+from ...host.data.physionet import challenge_strips, record_headers
 from ...host.errors import BeatforestError
 from ...host.progress import Progress
-from ...host.readers.cells import read_cells
 from ...host.recording import Recording
-from ..recipe_file import CHALLENGE_PARTS
-from ..rhythm.recipe import CHALLENGE_RECORDINGS
 
 STRIPS_REMAINDER = 2  # no shipped model for beats is trained on these
-STRIPS = tuple(
-    f"A{number:05}" for number in range(STRIPS_REMAINDER, CHALLENGE_RECORDINGS + 1, CHALLENGE_PARTS)
-)
+STRIPS = strip_names([STRIPS_REMAINDER])
 # Every other record of each database.
 VFDB = ("419", "421", "423", "425", "427", "429", "602", "607", "610", "612", "615")
 CUDB = tuple(f"cu{number:02}" for number in range(1, 36, 2))
@@ -54,13 +49,8 @@ class RhythmSet:
 
 
 def _find_strips(data_dir: Path | None, progress: Progress) -> list[RhythmRecord]:
-    table = challenge_labels(data_dir, progress)
-    labels = {row[0].rpartition("/")[2]: row[-1] for row in read_cells(table) if row}
-    if unlabelled := [name for name in STRIPS if name not in labels]:
-        raise BeatforestError(f"{table} has no label for {unlabelled[0]}. Download it again.")
-    names = [name for name in STRIPS if labels[name] in _STRIP_RHYTHMS]
-    headers = record_headers(CHALLENGE, names, data_dir, progress)
-    return [RhythmRecord(name, headers[name], _STRIP_RHYTHMS[labels[name]]) for name in names]
+    strips = challenge_strips(STRIPS, _STRIP_RHYTHMS, data_dir, progress)
+    return [RhythmRecord(path.stem, path, _STRIP_RHYTHMS[label]) for path, label in strips.items()]
 
 
 def _find_ventricular(data_dir: Path | None, progress: Progress) -> list[RhythmRecord]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...host.data.challenge import CHALLENGE_PARTS
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
 from ...host.model import Model, load_model
@@ -18,7 +19,6 @@ from ...host.progress import Progress
 from ...host.stream import Stream
 from ..data_options import DataOptions
 from ..parallel import parallel_map
-from ..recipe_file import CHALLENGE_PARTS
 from ..results import CrossValidation, Fold, Score, model_subject
 from ..scoring.scores import Measure
 from .recipe import EventsRecipe

@@ -8,20 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from ...host.data.annotations import read_annotations
-from ...host.data.challenge import CHALLENGE
+from ...host.data.challenge import CHALLENGE, strip_names
 from ...host.data.datasets import RecordSource, find_records, open_record
-from ...host.data.physionet import challenge_labels, record_headers
+from ...host.data.physionet import challenge_strips, record_headers
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
-from ...host.readers.cells import read_cells
 from ...host.signal.device_signal import device_samples
 from ..beats.rhythm_sets import CUDB, STRIPS_REMAINDER, VFDB
 from ..data_options import DataOptions
 from ..examples.variants import NSTDB, Variant, find_variants, load_variant
-from ..recipe_file import CHALLENGE_PARTS
-from ..rhythm.recipe import CHALLENGE_RECORDINGS
 from .recipe import EventsRecipe
 
 NOISE_S = 900  # the second half of each noise record is kept back, to score with
@@ -153,10 +150,5 @@ def _public(
 def _normal_strips(
     remainders: Sequence[int], data_dir: Path | None, progress: Progress
 ) -> list[EventRecord]:
-    table = read_cells(challenge_labels(data_dir, progress))
-    normal = {row[0].rpartition("/")[2] for row in table if row and row[-1] == "N"}
-    numbers = range(1, CHALLENGE_RECORDINGS + 1)
-    names = [f"A{number:05}" for number in numbers if number % CHALLENGE_PARTS in remainders]
-    return _public(
-        CHALLENGE, [name for name in names if name in normal], STRIPS, data_dir, progress
-    )
+    headers = challenge_strips(strip_names(remainders), ("N",), data_dir, progress)
+    return [EventRecord(RecordSource(h.stem, h.stem, h, CHALLENGE), STRIPS) for h in headers]

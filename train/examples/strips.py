@@ -12,12 +12,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ...host.data.challenge import strip_names
+from ...host.data.physionet import challenge_strips
 from ...host.progress import Progress
 from ...host.readers import read_recording
 from ...host.signal.device_signal import device_samples
 from ...host.storage import cache_dir
 from ..parallel import parallel_map
-from ..rhythm.recipe import RhythmRecipe, labelled_files
 from .feature_cache import measure_cached
 
 
@@ -36,12 +37,11 @@ def measure_strips(
     progress: Progress,
 ) -> StripBeats:
     """The beats of the strips whose rhythm has a weight, each strip started cold."""
-    chosen = RhythmRecipe("strips", challenge_remainders=tuple(remainders))
-    files = [file for file in labelled_files(chosen, data_dir, progress) if file.label in weights]
+    labels = challenge_strips(strip_names(remainders), weights, data_dir, progress)
     measure = partial(_measure, feature_names=tuple(feature_names), cache=cache_dir())
-    strips = parallel_map(measure, [file.path for file in files], "Measuring strips", progress)
+    strips = parallel_map(measure, list(labels), "Measuring strips", progress)
     rows, quality = zip(*strips, strict=True)
-    each_weight = np.array([weights[file.label] for file in files], np.float32)
+    each_weight = np.array([weights[label] for label in labels.values()], np.float32)
     return StripBeats(
         np.concatenate(rows), np.concatenate(quality), each_weight.repeat(list(map(len, rows)))
     )

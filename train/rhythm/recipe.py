@@ -4,18 +4,16 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar
 
-from ...host.data.challenge import CHALLENGE
+from ...host.data.challenge import strip_names
 from ...host.data.column_table import read_columns
 from ...host.data.datasets import RecordSource, find_records
-from ...host.data.physionet import challenge_labels, database_dir
+from ...host.data.physionet import challenge_strips
 from ...host.errors import BeatforestError
 from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
 from ...host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
 from ...host.progress import Progress, silent
-from ...host.readers.cells import read_cells
 from ..data_options import DataOptions
 from ..recipe_file import (
-    CHALLENGE_PARTS,
     MAX_SEED,
     check_keys,
     choice,
@@ -26,8 +24,6 @@ from ..recipe_file import (
     texts,
     whole,
 )
-
-CHALLENGE_RECORDINGS = 8528
 
 
 @dataclass(frozen=True)
@@ -61,17 +57,14 @@ def labelled_files(
     """The recipe's recordings. Those of the challenge are downloaded if they are missing."""
     files = []
     if recipe.challenge_remainders:
-        numbers = range(1, CHALLENGE_RECORDINGS + 1)
-        names = [f"A{n:05}" for n in numbers if n % CHALLENGE_PARTS in recipe.challenge_remainders]
-        folder = database_dir(CHALLENGE, names, data_dir, progress)
-        table = challenge_labels(data_dir, progress)
-        labels = {row[0]: row[-1] for row in read_cells(table) if row}
-        files += [_labelled(table, folder, f"{name}.hea", labels.get(name, "")) for name in names]
+        names = strip_names(recipe.challenge_remainders)
+        strips = challenge_strips(names, RHYTHM_NAMES, data_dir, progress)
+        files += [LabelledFile(path, label) for path, label in strips.items()]
     if recipe.labels:
         if not recipe.labels.is_file():
             raise BeatforestError(f"there is no table {recipe.labels}. Correct the key 'labels'.")
         rows = read_columns(recipe.labels, ("file", "label"))
-        files += [_labelled(recipe.labels, recipe.labels.parent, *row) for row in rows]
+        files += [_labelled(recipe.labels, *row) for row in rows]
     if len({file.path.resolve() for file in files}) < len(files):
         raise BeatforestError(f"{recipe.labels} names a recording twice. List each once.")
     return files
@@ -91,10 +84,10 @@ def annotated_records(
     return find_records(recipe.records, data.data_dir, progress) if recipe.records else []
 
 
-def _labelled(table: Path, folder: Path, name: str, label: str) -> LabelledFile:
+def _labelled(table: Path, name: str, label: str) -> LabelledFile:
     if label not in RHYTHM_NAMES:
         raise BeatforestError(f"{table} labels {name} {label!r:.20}. Use N, A, O or ~.")
-    return LabelledFile(folder / name, label)
+    return LabelledFile(table.parent / name, label)
 
 
 def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
