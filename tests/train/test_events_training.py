@@ -6,9 +6,11 @@ import pytest
 import wfdb
 
 from beatforest.host import BeatforestError, load_model
+from beatforest.host.data.datasets import RecordSource
 from beatforest.host.simulator import simulate
-from beatforest.train import cross_validate, evaluate, load_recipe, train_model
+from beatforest.train import DataOptions, cross_validate, evaluate, load_recipe, train_model
 from beatforest.train.events.evaluation import count_seconds
+from beatforest.train.events.records import EventRecord
 
 
 @pytest.fixture(scope="module")
@@ -98,3 +100,11 @@ def test_the_shipped_model_finds_the_flutter_of_record_207(data_dir):
     figures = evaluate(load_model("events", task="events"), "207").as_dict()["groups"]["mitdb"]
     assert figures["episodes_found"] == 100
     assert figures["other_seconds_clear"] > 98
+
+
+@pytest.mark.parametrize("group", ["ventricular", "strips", "noise"])
+def test_the_lead_of_own_files_is_not_asked_of_a_set(folder, group):
+    source, data = RecordSource("p0", "p0", folder / "p0.hea", "public"), DataOptions(lead="V5")
+    assert len(EventRecord(source, group).load(data)[0]) == 110 * 150
+    with pytest.raises(BeatforestError, match="V5"):
+        EventRecord(source, "records").load(data)

@@ -12,6 +12,7 @@ from beatforest.train import DataOptions, cross_validate, load_recipe, train_mod
 from beatforest.train.rhythm.evaluation import RhythmScore
 from beatforest.train.rhythm.holter import window_labels
 from beatforest.train.rhythm.recipe import RhythmRecipe, labelled_files
+from beatforest.train.rhythm.training import measure_files
 
 ONE_CORE = {"LOKY_MAX_CPU_COUNT": 1}
 
@@ -134,3 +135,9 @@ def test_the_challenges_table_may_name_folders_but_must_label_every_strip(one_st
     (one_strip / "challenge-2017/REFERENCE-v3.csv").write_text("A00002,N\n")
     with pytest.raises(BeatforestError, match=r"no label for A00001\. Download it again"):
         labelled_files(recipe, one_strip)
+
+
+def test_the_rate_and_lead_of_own_files_are_not_asked_of_the_challenges_strips(one_strip):
+    files = labelled_files(RhythmRecipe("strips", challenge_remainders=(1,)), one_strip)
+    (strip,) = measure_files(files, DataOptions(fs=250, lead="II"))
+    assert strip.recording.duration_s == 12

@@ -54,8 +54,10 @@ class EventRecord:
 
     def load(self, data: DataOptions, lead: str | None = None) -> tuple[Samples, Ints]:
         """Its samples, and the Truth at the last sample of each second."""
-        usual_lead = "1" if self.group == VENTRICULAR else None  # both have one name
-        recording = open_record(self.source, data.fs, lead or data.lead or usual_lead)
+        # --lead is not meant for the sets. vfdb gives both of its leads the same name, so they
+        # are taken by number.
+        is_in_set = self.variant or self.group in (VENTRICULAR, STRIPS, NOISE)
+        recording = open_record(self.source, data.fs, lead or ("1" if is_in_set else data.lead))
         samples = device_samples(recording)
         if self.variant:
             samples = load_variant(self.variant)[0].samples

@@ -49,6 +49,7 @@ class RhythmRecipe:
 class LabelledFile:
     path: Path
     label: str
+    is_public: bool = False  # so --fs and --lead are not meant for it
 
 
 def labelled_files(
@@ -59,7 +60,7 @@ def labelled_files(
     if recipe.challenge_remainders:
         names = strip_names(recipe.challenge_remainders)
         strips = challenge_strips(names, RHYTHM_NAMES, data_dir, progress)
-        files += [LabelledFile(path, label) for path, label in strips.items()]
+        files += [LabelledFile(path, label, is_public=True) for path, label in strips.items()]
     if recipe.labels:
         if not recipe.labels.is_file():
             raise BeatforestError(f"there is no table {recipe.labels}. Correct the key 'labels'.")

@@ -111,7 +111,8 @@ def _grow(
 
 
 def _measure(data: DataOptions, file: LabelledFile) -> MeasuredFile:
-    recording = read_recording(file.path, fs=data.fs, lead=data.lead)
+    options = DataOptions() if file.is_public else data
+    recording = read_recording(file.path, fs=options.fs, lead=options.lead)
     cold = measure_cold(device_runs(recording), FASTEST.follower())
     return MeasuredFile(recording.name, file.label, measure_recording(recording, FASTEST), cold)
 
