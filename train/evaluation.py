@@ -14,7 +14,7 @@ from .beats.evaluation import Evaluation
 from .beats.recipe import BEAT_KINDS
 from .beats.rhythm_sets import named_rhythm_sets
 from .data_options import Data, DataOptions, data_options
-from .examples.variants import find_variants, input_files
+from .examples.variants import altered, find_variants, input_files
 from .recipe import training_files
 from .recipe_file import choice
 from .results import CrossValidation, Score
@@ -95,7 +95,8 @@ def scored_files(
     if trial.records is None and not isinstance(subject, Model):
         return training_files(subject, data, progress)
     records = TEST_RECORDS if trial.records is None else trial.records
-    return input_files(find_variants(records, data, trial.without, progress))
+    variants = find_variants(records, data, trial.without, progress)
+    return input_files(altered(variants, trial.gain, trial.noise, progress))
 
 
 def _only_for_models_of_beats(name: str) -> BeatforestError:

@@ -1,7 +1,7 @@
 """Turns the names that `--records` and recipes take into labelled signals."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ..errors import BeatforestError
 from ..pipeline.integers import Samples
 from ..pipeline.sampling import SAMPLE_RATE_HZ
 from ..progress import Progress, silent
-from ..readers import is_recording, read_recording, record_name
+from ..readers import files_of, is_recording, read_recording, record_name
 from ..readers.formats.wfdb_record import find_header
 from ..recording import ArrayReader, Recording
 from ..signal.device_signal import COUNTS_PER_MV, device_samples
@@ -30,7 +30,7 @@ from .physionet import (
 
 __all__ = [
     "DS1", "DS2", "SVDB", "SYNTHETIC", "Annotations", "LabelledRecord", "RecordSource",
-    "database_dir", "find_records", "load_record", "open_record",
+    "database_dir", "find_records", "load_record", "open_record", "source_files",
 ]  # fmt: skip
 
 SYNTHETIC = "synthetic"
@@ -104,6 +104,17 @@ def open_record(
     if source.database:
         fs, lead = None, lead or _standard_lead(source.path)
     return read_recording(source.path, fs=fs, lead=lead)
+
+
+def source_files(sources: Iterable[RecordSource]) -> list[Path]:
+    """Every file that these records may be read from, which no output may replace."""
+    paths = []
+    for source in sources:
+        if source.path:
+            paths += [*files_of(source.path), source.path.with_name(PATIENT_TABLE)]
+        if source.annotation_path:
+            paths.append(source.annotation_path)
+    return paths
 
 
 def _sources(name: str, data_dir: Path | None, progress: Progress) -> list[RecordSource]:

@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import pytest
 
@@ -12,7 +12,17 @@ from beatforest.cli.main import app
 from beatforest.cli.views.tasks import VIEWS
 from beatforest.host import BeatforestError, load_model
 from beatforest.host.model import TASK_CLASSES
-from beatforest.train import DataOptions, Trial, cross_validate, evaluate, load_recipe, train_model
+from beatforest.train import (
+    DataOptions,
+    Noise,
+    Trial,
+    cross_validate,
+    evaluate,
+    load_recipe,
+    train_model,
+)
+from beatforest.train.evaluation import scored_files
+from beatforest.train.recipe import training_files
 from beatforest.train.tasks import TASKS
 from beatforest.train.variants import Library
 
@@ -97,3 +107,33 @@ def test_a_rhythm_forest_takes_no_flash_budget():
 def test_an_unknown_kind_of_beats_is_refused():
     with pytest.raises(BeatforestError, match="Did you mean 'detected'"):
         evaluate(load_model(), "synthetic", "detect")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        'records = ["p0"]\ncandidates = ["own"]\n[strips]',
+        'task = "events"\nrecords = ["p0"]',
+        'task = "rhythm"\nlabels = "labels.csv"\nrecords = ["p0"]',
+    ],
+    ids=["beats", "events", "rhythm"],
+)
+def test_no_file_that_training_reads_can_be_its_output(keys, one_strip, write_patient, monkeypatch):
+    monkeypatch.chdir(one_strip)
+    for name in ("p0", "p1"):
+        write_patient(one_strip, name, duration_s=10)
+    (one_strip / "patients.csv").write_text("record,patient\np0,Ann\n")
+    (one_strip / "labels.csv").write_text("file,label\np1.hea,N\n")
+    (one_strip / "r.toml").write_text(f"{keys}\nchallenge_remainders = [1]\n")
+    names = ["p0.hea", "p0.dat", "p0.atr", "patients.csv"]
+    names += ["challenge-2017/A00001.mat", "challenge-2017/REFERENCE-v3.csv"]
+    for name in [*names, *(["labels.csv", "p1.dat"] if "labels" in keys else [])]:
+        with pytest.raises(BeatforestError, match="is also an input"):
+            app(f"train --recipe r.toml --data . -o {name}".split(), standalone_mode=False)
+
+
+def test_the_noise_that_is_added_is_an_input_too(recipe, data_dir):
+    noise, data = Noise("em", 6), DataOptions(data_dir)
+    trained = training_files(replace(recipe, noise=(noise,)), data)
+    scored = scored_files(load_model(), Trial(recipe.records, noise=noise), data)
+    assert data_dir / "nstdb/em.dat" in set(trained) & set(scored)

@@ -10,8 +10,8 @@ from ...host.pipeline.forest import Tree
 from ...host.progress import Progress, silent
 from ..data_options import DataOptions
 from ..examples.rows import Examples, collect_examples, training_tables
-from ..examples.strips import measure_strips
-from ..examples.variants import Variant, find_variants, input_files
+from ..examples.strips import measure_strips, strip_files
+from ..examples.variants import Variant, find_variants, input_files, with_noise
 from ..forest.bagging import fit_forest, integer_trees
 from ..forest.boosting import boost_trees
 from ..forest.selection import select_features
@@ -27,7 +27,10 @@ class TooLittleDataError(BeatforestError):
 
 
 def beats_input_files(recipe: Recipe, data: DataOptions, progress: Progress) -> list[Path]:
-    return input_files(find_variants(recipe.records, data, progress=progress))
+    records = find_variants(recipe.records, data, progress=progress)
+    noisy = [with_noise(records[0], noise, progress) for noise in recipe.noise]
+    remainders = recipe.strips.challenge_remainders if recipe.strips else ()
+    return input_files([*records, *noisy]) + strip_files(remainders, data.data_dir, progress)
 
 
 def load_examples(

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...host.data.annotations import read_annotations
 from ...host.data.challenge import CHALLENGE, strip_names
-from ...host.data.datasets import RecordSource, find_records, open_record
-from ...host.data.physionet import challenge_strips, record_headers
+from ...host.data.datasets import RecordSource, find_records, open_record, source_files
+from ...host.data.physionet import challenge_labels, challenge_strips, record_headers
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
@@ -125,8 +125,10 @@ def recipe_records(
 
 
 def events_input_files(recipe: EventsRecipe, data: DataOptions, progress: Progress) -> list[Path]:
-    sources = [record.source for record in recipe_records(recipe, data, progress)]
-    return [path for source in sources for path in (source.path, source.annotation_path) if path]
+    records = recipe_records(recipe, data, progress)
+    has_strips = any(record.group == STRIPS for record in records)
+    table = [challenge_labels(data.data_dir, progress)] if has_strips else []
+    return table + source_files(record.source for record in records)
 
 
 def near(marked: Flags, before: int, after: int) -> Flags:

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...host.data.challenge import strip_names
-from ...host.data.physionet import challenge_strips
+from ...host.data.physionet import challenge_labels, challenge_strips
+from ...host.pipeline.rhythm import RHYTHM_NAMES
 from ...host.progress import Progress
-from ...host.readers import read_recording
+from ...host.readers import files_of, read_recording
 from ...host.signal.device_signal import device_samples
 from ...host.storage import cache_dir
 from ..parallel import parallel_map
@@ -45,6 +46,14 @@ def measure_strips(
     return StripBeats(
         np.concatenate(rows), np.concatenate(quality), each_weight.repeat(list(map(len, rows)))
     )
+
+
+def strip_files(remainders: Sequence[int], data_dir: Path | None, progress: Progress) -> list[Path]:
+    """The strips' files and the table of their labels, which no output may replace."""
+    if not remainders:
+        return []
+    headers = challenge_strips(strip_names(remainders), RHYTHM_NAMES, data_dir, progress)
+    return [challenge_labels(data_dir, progress), *(path for h in headers for path in files_of(h))]
 
 
 def _measure(

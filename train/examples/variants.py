@@ -15,6 +15,7 @@ from ...host.data.datasets import (
     find_records,
     load_record,
     open_record,
+    source_files,
 )
 from ...host.errors import BeatforestError, DataUnavailableError
 from ...host.pipeline.integers import INT16_MAX, INT16_MIN
@@ -81,10 +82,10 @@ def find_variants(
 
 
 def input_files(variants: Sequence[Variant]) -> list[Path]:
-    """The files that the records are read from, which no output may replace."""
-    sources = [variant.source for variant in variants]
-    signals = [path for source in sources if source.path for path in files_of(source.path)]
-    return [*signals, *(source.annotation_path for source in sources if source.annotation_path)]
+    """The files of the records and of their noise, which no output may replace."""
+    noises = {v.nstdb_dir / f"{v.noise.record}.hea" for v in variants if v.noise and v.nstdb_dir}
+    records = source_files(variant.source for variant in variants)
+    return [*records, *(path for header in noises for path in files_of(header))]
 
 
 def altered(

@@ -6,12 +6,13 @@ from typing import Any, ClassVar
 
 from ...host.data.challenge import strip_names
 from ...host.data.column_table import read_columns
-from ...host.data.datasets import RecordSource, find_records
-from ...host.data.physionet import challenge_strips
+from ...host.data.datasets import RecordSource, find_records, source_files
+from ...host.data.physionet import challenge_labels, challenge_strips
 from ...host.errors import BeatforestError
 from ...host.model import MAX_FEATURES, MAX_LEAVES_PER_TREE, MAX_TREES
 from ...host.pipeline.rhythm import RHYTHM_FEATURES, RHYTHM_NAMES
 from ...host.progress import Progress, silent
+from ...host.readers import files_of
 from ..data_options import DataOptions
 from ..recipe_file import (
     MAX_SEED,
@@ -73,10 +74,11 @@ def labelled_files(
 
 def rhythm_input_files(recipe: RhythmRecipe, data: DataOptions, progress: Progress) -> list[Path]:
     files = labelled_files(recipe, data.data_dir, progress)
-    paths = [recipe.labels, *(file.path for file in files)]
-    for source in annotated_records(recipe, data, progress):
-        paths += [source.path, source.annotation_path]
-    return list(filter(None, paths))
+    paths = [recipe.labels] if recipe.labels else []
+    if recipe.challenge_remainders:
+        paths.append(challenge_labels(data.data_dir, progress))
+    paths += [path for file in files for path in files_of(file.path)]
+    return paths + source_files(annotated_records(recipe, data, progress))
 
 
 def annotated_records(
