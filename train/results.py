@@ -1,13 +1,17 @@
 """What training and scoring return, whatever the task, and the JSON that the commands print."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..host.data.challenge import CHALLENGE_PARTS
 from ..host.model import Model
 from ..host.pipeline.integers import Ints
 from .scoring.scores import Measure
+
+NAMES_IN_A_NOTE = 6
 
 
 class Score(ABC):
@@ -42,6 +46,38 @@ def scores_as_dict(scores: Sequence[Score]) -> dict[str, Any]:
 
 def model_subject(model: Model) -> dict[str, object]:
     return {"model": model.name, "model_hash": model.hash}
+
+
+def seen_in_training(model: Model, records: Sequence[tuple[str, str]]) -> tuple[str, ...]:
+    """A warning, if the model learned from any of these records: each a name and its patient."""
+    # Strips are too many to list, so a model names their remainders.
+    patients = _list_in(model.training, "patients")
+    remainders = _list_in(model.training.get("strips") or model.training, "challenge_remainders")
+
+    def is_seen(patient: str) -> bool:
+        is_strip = re.fullmatch(r"A\d{5}", patient)
+        return patient in patients or bool(
+            is_strip and int(patient[1:]) % CHALLENGE_PARTS in remainders
+        )
+
+    seen = [name for name, patient in records if is_seen(patient)]
+    if not seen:
+        return ()
+    return (
+        f"the model was trained on the patients of {len(seen):,} of {len(records):,} records "
+        f"({listed(seen)}), where it does better than on someone new.",
+    )
+
+
+def listed(names: Sequence[str]) -> str:
+    shown, more = ", ".join(names[:NAMES_IN_A_NOTE]), len(names) - NAMES_IN_A_NOTE
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def _list_in(table: object, key: str) -> list[object]:
+    """A model file may describe its training in any way."""
+    value = table.get(key) if isinstance(table, dict) else None
+    return value if isinstance(value, list) else []
 
 
 @dataclass(frozen=True)

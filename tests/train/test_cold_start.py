@@ -14,6 +14,7 @@ from beatforest.host.simulator import simulate
 from beatforest.train import Noise, Trial, cross_validate, evaluate, load_recipe
 from beatforest.train.beats import rhythm_sets
 from beatforest.train.parallel import local_threads
+from beatforest.train.results import seen_in_training
 
 from ..host.data.test_download import serving, use_mirror
 
@@ -101,6 +102,8 @@ def test_a_model_that_was_trained_on_the_records_gets_a_warning(data):
     gated = replace(MODEL, training={"strips": {"challenge_remainders": [1, 2]}})
     assert "3 of 3 records" in evaluate(gated, "strips", data=data).warnings[0]
     assert not evaluate(load_model(), "strips", data=data).warnings
+    strips = [(name, name) for name in ("A00005", "A00006")]
+    assert "1 of 2 records (A00006)" in seen_in_training(load_model("events", None), strips)[0]
 
 
 def test_missing_records_are_downloaded(data, tmp_path, monkeypatch):

@@ -97,7 +97,9 @@ def test_flutter_that_goes_on_under_noise_is_not_learned_as_another_rhythm(folde
 
 
 def test_the_shipped_model_finds_the_flutter_of_record_207(data_dir):
-    figures = evaluate(load_model("events", task="events"), "207").as_dict()["groups"]["mitdb"]
+    score = evaluate(load_model("events", task="events"), "207").as_dict()
+    assert "trained on the patients of 1 of 1 records (207)" in score["warnings"][0]
+    figures = score["groups"]["mitdb"]
     assert figures["episodes_found"] == 100
     assert figures["other_seconds_clear"] > 98
 

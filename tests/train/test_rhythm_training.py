@@ -93,6 +93,7 @@ def test_fibrillation_is_found_in_another_database(run_cli, data_dir):
     score = json.loads(run_cli("evaluate", *arguments).stdout)
     assert sum(score["confusion"][1]) == pytest.approx(606, abs=3)  # the directory gives 10:06
     assert score["sensitivity"]["A"] > 70
+    assert "trained on the patients of 1 of 1 records (201)" in score["warnings"][0]
 
 
 def test_frequent_ectopic_beats_are_no_fibrillation(run_cli, data_dir):

@@ -17,9 +17,9 @@ from ...host.signal.device_signal import device_rate_hz, device_runs
 from ..data_options import DataOptions
 from ..examples.variants import altered
 from ..parallel import parallel_map
-from ..results import model_subject
+from ..results import model_subject, seen_in_training
 from ..scoring.label_counts import LABELS, LabelCounts, RhythmPart
-from .rhythm_sets import RHYTHM_SETS, STRIPS, STRIPS_REMAINDER, RhythmRecord, named_rhythm_sets
+from .rhythm_sets import RHYTHM_SETS, RhythmRecord, named_rhythm_sets
 
 
 def count_labels(
@@ -47,7 +47,7 @@ def count_labels(
         tuple(rhythm for each in sets for rhythm in each.rhythms),
         tuple(part for parts in counted for part in parts),
         model_subject(model),
-        tuple(_seen_in_training(model, found)),
+        seen_in_training(model, [(record.name, record.name) for record in found]),
     )
 
 
@@ -80,17 +80,3 @@ def _cold_beats(model: Model, gain: float, recording: Recording) -> Iterator[Int
             scaled = np.clip(np.rint(run * float(gain)), INT16_MIN, INT16_MAX)
             yield labeller.push(scaled.astype(np.int16))
     yield labeller.flush()
-
-
-def _seen_in_training(model: Model, records: Sequence[RhythmRecord]) -> Iterator[str]:
-    # A model file may describe its training in any way.
-    patients, strips = model.training.get("patients"), model.training.get("strips")
-    remainders = strips.get("challenge_remainders") if isinstance(strips, dict) else None
-    names = set(map(str, patients)) if isinstance(patients, list) else set()
-    if isinstance(remainders, list) and STRIPS_REMAINDER in remainders:
-        names.update(STRIPS)
-    if seen := sum(record.name in names for record in records):
-        yield (
-            f"the model was trained on the patients of {seen:,} of {len(records):,} records, "
-            "where it does better than on someone new."
-        )

@@ -18,7 +18,7 @@ from ..examples.noise import Noise
 from ..examples.reference import CLASSES, O
 from ..examples.variants import NSTDB, Variant, altered, find_variants, load_variant
 from ..recipe_file import choice
-from ..results import Score, model_subject
+from ..results import Score, listed, model_subject, seen_in_training
 from ..scoring.ec57 import LEARNING_PERIOD_S, Pairs, compare_beats
 from ..scoring.scores import Measure, bootstrap_intervals, by_measure, patients_f1, percentages
 from ..trial import TEST_RECORDS
@@ -26,7 +26,6 @@ from .recipe import BEAT_KINDS
 
 # The five-minute rule would leave less than a minute of a shorter recording.
 MIN_DURATION_FOR_LEARNING_PERIOD_S = LEARNING_PERIOD_S + 60
-NAMES_IN_A_NOTE = 6
 JSON_DECIMALS = 3
 
 
@@ -150,11 +149,12 @@ def evaluate_beats(
     choice(beats, BEAT_KINDS, "kind of beats")
     variants = altered(find_variants(records, data, without, progress), gain, noise, progress)
     tables = measure_tables(variants, [beats], model.measured, progress)
+    seen = seen_in_training(model, [(v.source.name, v.source.patient) for v in variants])
     return Evaluation(
         f"Model {model.name} ({model.hash})",
         beats,
         tuple(score_table(model, table) for table in tables),
-        (*_seen_patients(model, variants), *seen_noise(_noises(model), variants), *caveats(tables)),
+        (*seen, *seen_noise(_noises(model), variants), *caveats(tables)),
         model_subject(model),
     )
 
@@ -206,22 +206,9 @@ def _noises(model: Model) -> list[Noise]:
         return []  # a model file may describe its training in any way
 
 
-def _seen_patients(model: Model, variants: Sequence[Variant]) -> list[str]:
-    patients = model.training.get("patients")
-    seen = [v for v in variants if isinstance(patients, list) and v.source.patient in patients]
-    if not seen:
-        return []
-    return [
-        f"the model was trained on the patients of {len(seen)} of {len(variants)} records "
-        f"({_listed(seen)}), where it does better than on someone new."
-    ]
-
-
 def _is_short(table: BeatTable) -> bool:
     return table.duration_s < MIN_DURATION_FOR_LEARNING_PERIOD_S
 
 
 def _listed(variants: Sequence[Variant]) -> str:
-    names = ", ".join(variant.source.name for variant in variants[:NAMES_IN_A_NOTE])
-    more = len(variants) - NAMES_IN_A_NOTE
-    return f"{names} and {more} more" if more > 0 else names
+    return listed([variant.source.name for variant in variants])

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...host.data.challenge import CHALLENGE_PARTS
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
 from ...host.model import Model, load_model
@@ -19,7 +18,7 @@ from ...host.progress import Progress
 from ...host.stream import Stream
 from ..data_options import DataOptions
 from ..parallel import parallel_map
-from ..results import CrossValidation, Fold, Score, model_subject
+from ..results import CrossValidation, Fold, Score, model_subject, seen_in_training
 from ..scoring.scores import Measure
 from .recipe import EventsRecipe
 from .records import (
@@ -77,7 +76,7 @@ class EventsScore(Score):
 
     def figures(self) -> dict[str, Any]:
         per_record = {r.name: _figures([r]) for r in self.records if r.group != STRIPS}
-        return {"groups": self.groups, "per_record": per_record}
+        return {"groups": self.groups, "per_record": per_record, "warnings": list(self.warnings)}
 
 
 def evaluate_events(
@@ -85,14 +84,9 @@ def evaluate_events(
 ) -> EventsScore:
     found = find_event_records(records, data.data_dir, progress)
     scores = _score_records([(record, model) for record in found], data, progress)
-    warnings = []
-    if seen := sum(_was_trained_on(model, record) for record in found):
-        warnings.append(
-            f"the model was trained on the patients of {seen:,} of {len(found):,} records, where "
-            "it does better than on someone new. Cross-validate its recipe: --recipe"
-        )
+    warnings = seen_in_training(model, [(r.source.name, r.source.patient) for r in found])
     title = f"Model {model.name} ({model.hash})"
-    return EventsScore(title, scores, model_subject(model), tuple(warnings))
+    return EventsScore(title, scores, model_subject(model), warnings)
 
 
 def cross_validate_events(
@@ -155,13 +149,6 @@ def _score(for_beats: Model, data: DataOptions, pair: tuple[EventRecord, Model])
     since, bits = np.array([(0, 0), *changes]).T
     said = bits[np.searchsorted(since, clocks, side="right") - 1] & (Event.VT | Event.VF) > 0
     return RecordScore(record.source.name, record.group, *count_seconds(truth, said))
-
-
-def _was_trained_on(model: Model, record: EventRecord) -> bool:
-    key, value = "patients", record.source.patient
-    listed = model.training.get("challenge_remainders" if record.group == STRIPS else key)
-    wanted = int(value[1:]) % CHALLENGE_PARTS if record.group == STRIPS else value
-    return isinstance(listed, list) and wanted in listed
 
 
 def _runs(flags: Flags) -> list[list[int]]:

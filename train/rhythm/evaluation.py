@@ -18,7 +18,7 @@ from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
 from ..data_options import DataOptions
 from ..parallel import parallel_map
-from ..results import CrossValidation, Fold, Score, model_subject
+from ..results import CrossValidation, Fold, Score, model_subject, seen_in_training
 from ..scoring.scores import Measure, by_measure, class_percentages
 from ..trial import TEST_RECORDS
 from .holter import ATRIAL_FLUTTER, FIBRILLATION, marked_rhythms
@@ -57,12 +57,18 @@ class RhythmScore(Score):
 
     def figures(self) -> dict[str, Any]:
         return {
+            **self._totals(),
+            **({"cold": self.cold._totals()} if self.cold else {}),
+            **({} if self.false_episodes is None else {"false_episodes": self.false_episodes}),
+            "warnings": list(self.warnings),
+        }
+
+    def _totals(self) -> dict[str, Any]:
+        return {
             "challenge_score": self.challenge_score,
             **by_measure(self.percentages),
             self.kind: int(self.confusion.sum()),
             "confusion": self.confusion.tolist(),
-            **({"cold": self.cold.figures()} if self.cold else {}),
-            **({} if self.false_episodes is None else {"false_episodes": self.false_episodes}),
         }
 
 
@@ -78,6 +84,7 @@ def evaluate_rhythm(
         "seconds",
         np.sum(confusions, axis=0),
         model_subject(model),
+        seen_in_training(model, [(source.name, source.patient) for source in sources]),
         false_episodes={s.name: n for s, n in zip(sources, counts, strict=True) if n is not None},
     )
 
