@@ -5,7 +5,7 @@ import pytest
 
 from beatforest.codegen import forest_flash_bytes
 from beatforest.host import BeatforestError
-from beatforest.train import evaluate, load_recipe, train_model, train_within
+from beatforest.train import cross_validate, evaluate, load_recipe, train_model, train_within
 from beatforest.train.beats.recipe import GateRecipe
 from beatforest.train.beats.training import fit_model, load_examples
 from beatforest.train.data_options import DataOptions
@@ -31,8 +31,12 @@ def test_the_gate_turns_wrong_labels_into_q_and_keeps_the_right_ones(blind, pati
     assert np.array_equal(gated.diagonal(), plain.diagonal())
 
 
-def test_too_few_ectopic_beats_give_no_gate(blind, patients):
-    assert train_model(replace(blind, records=(str(patients / "p0"),))).gate is None
+def test_too_few_ectopic_beats_give_no_gate_and_a_warning(blind, patients):
+    sized = train_within(replace(blind, records=(str(patients / "p0"),)))
+    assert (sized.model.gate, sized.model.training["gate"]) == (None, None)
+    assert "so the gate is left out" in sized.warnings[-1]
+    (score,) = cross_validate(blind, [patients / "p0", patients / "p1"], folds=2).evaluations
+    assert "in 2 of 2 folds, the forest calls fewer" in " ".join(score.warnings)
 
 
 def test_a_flash_budget_counts_the_gate_or_says_that_it_is_left_out(blind):
@@ -43,6 +47,7 @@ def test_a_flash_budget_counts_the_gate_or_says_that_it_is_left_out(blind):
     assert kept.model.gate and forest_flash_bytes(kept.model) <= 2 * gate_bytes
     dropped = train_within(large, max_flash_bytes=2 * gate_bytes - 2)
     assert not dropped.model.gate and "left out" in " ".join(dropped.warnings)
+    assert (kept.model.training["gate"]["trees"], dropped.model.training["gate"]) == (6, None)
 
 
 def test_cold_starts_forget_the_patient_every_half_minute(recipe, patients):

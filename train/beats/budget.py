@@ -1,7 +1,8 @@
 """The best forest within a flash budget: many small trees, or a few large ones?
 
 One forest holds every smaller one: take its first trees, and cut each back to its first splits.
-So each fold is fitted once, however many sizes are compared.
+So each fold is fitted once, however many sizes are compared. A boosted forest is fitted once for
+each limit on the leaves.
 """
 
 from bisect import bisect_right
@@ -21,6 +22,7 @@ from ..results import SizedModel
 from ..trial import DEFAULT_FOLDS
 from .cross_validation import fit_folds, split_patients
 from .evaluation import Evaluation, score_table
+from .gate import attach_gate, missing_gate_warning
 from .recipe import Recipe
 from .training import (
     TooLittleDataError,
@@ -46,7 +48,11 @@ def train_beats(
     records, examples = load_examples(recipe, data, progress)
     whole = fit_model(recipe, records, examples, progress)
     flash_bytes = forest_flash_bytes(whole, backend)
-    warnings = (*examples.warnings, *training_warnings(whole))
+    warnings = (
+        *examples.warnings,
+        *training_warnings(whole),
+        *missing_gate_warning(recipe, [whole]),
+    )
     if max_flash is None or flash_bytes <= max_flash:
         return SizedModel(whole, flash_bytes, None, warnings)
 
@@ -66,7 +72,7 @@ def train_beats(
         warnings += (
             "too few patients to compare sizes on, so the largest trees that fit are taken.",
         )
-    model = replace(best.model, gate=gate)
+    model = attach_gate(best.model, recipe, gate) if gate else best.model
     return SizedModel(model, forest_flash_bytes(model, backend), best.validation, warnings)
 
 

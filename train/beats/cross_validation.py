@@ -15,6 +15,7 @@ from ..parallel import parallel_map
 from ..recipe_file import choice, texts
 from ..results import CrossValidation, Fold
 from .evaluation import Evaluation, caveats, score_table, seen_noise
+from .gate import missing_gate_warning
 from .recipe import BEAT_KINDS, Recipe
 from .training import TooLittleDataError, fit_model, gather_examples
 
@@ -64,6 +65,7 @@ def cross_validate_beats(
 
     model_for = {patient: fold.model for fold in fitted for patient in fold.left_out}
     about = [{"left_out": list(f.left_out), "features": list(f.model.features)} for f in fitted]
+    warnings = (*_missing_classes(fitted), *missing_gate_warning(recipe, models))
     evaluations = []
     for kind in kinds:
         of_kind = [table for table in tables if table.kind == kind]
@@ -72,7 +74,7 @@ def cross_validate_beats(
                 f"Recipe {recipe.name}, cross-validated by patient in {len(fitted)} folds",
                 kind,
                 tuple(score_table(model_for[t.variant.source.patient], t) for t in of_kind),
-                (*_missing_classes(fitted), *seen_noise(recipe.noise, scored), *caveats(of_kind)),
+                (*warnings, *seen_noise(recipe.noise, scored), *caveats(of_kind)),
                 {"recipe": recipe.name, "folds": about},
             )
         )

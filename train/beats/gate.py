@@ -1,6 +1,7 @@
 """Fit the gate: a small boosted forest that learns which of a model's S and V are wrong."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -16,6 +17,8 @@ VOTES_PER_DOUBLING = 4
 FEATURE_SHARE_PER_SPLIT = 0.6
 MIN_ROWS = 200
 LABEL_DOUBT = 0.5  # experts, too, disagree on odd beats, and a strip's beats have no labels
+
+GATE_KEYS = ("gate", "strips")  # of a recipe with a gate, these shape nothing else
 
 
 def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Examples) -> Model:
@@ -46,4 +49,24 @@ def with_gate(model: Model, recipe: Recipe, wanted: GateRecipe, examples: Exampl
         votes_per_doubling=VOTES_PER_DOUBLING,
         label_doubt=LABEL_DOUBT,
     )
-    return replace(model, gate=Gate(own_features, trees))
+    return attach_gate(model, recipe, Gate(own_features, trees))
+
+
+def attach_gate(model: Model, recipe: Recipe, gate: Gate) -> Model:
+    """The model with this gate, and with what the gate was made from in its `training`."""
+    settings = asdict(recipe)
+    training = model.training | {key: settings[key] for key in GATE_KEYS}
+    return replace(model, gate=gate, training=training)
+
+
+def missing_gate_warning(recipe: Recipe, models: Sequence[Model]) -> list[str]:
+    """`models` are the recipe's own, or one for each fold."""
+    missing = sum(not model.gate for model in models)
+    if not (recipe.gate and missing):
+        return []
+    where = f"in {missing} of {len(models)} folds, " if len(models) > 1 else ""
+    lost = "the gate and its strips are" if recipe.strips else "the gate is"
+    return [
+        f"{where}the forest calls fewer than {MIN_ROWS} examples S or V, so {lost} left out. "
+        "Add records with ectopic beats."
+    ]

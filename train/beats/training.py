@@ -15,7 +15,7 @@ from ..examples.variants import Variant, find_variants, input_files, with_noise
 from ..forest.bagging import fit_forest, integer_trees
 from ..forest.boosting import boost_trees
 from ..forest.selection import select_features
-from .gate import LABEL_DOUBT, with_gate
+from .gate import GATE_KEYS, LABEL_DOUBT, with_gate
 from .recipe import Recipe
 
 ENOUGH_PATIENTS = 5
@@ -82,6 +82,8 @@ def fit_pruned_models(
     forests = grow(recipe, replace(learned, rows=learned.rows[:, columns]), leaf_limits)
     features = tuple(recipe.candidates[column] for column in columns)
     provenance = _provenance(recipe, records, examples)
+    if recipe.gate:
+        provenance |= dict.fromkeys(GATE_KEYS)  # until a gate is attached
     return [
         Model(
             recipe.name,
