@@ -98,6 +98,13 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         )
     beats = texts(document.get("beats", list(Recipe.beats)), "beats")
     leads = texts(document["other_leads"], "other_leads") if document.get("other_leads") else ()
+    mixed_leads = flag(document.get("mixed_leads", False), "mixed_leads")
+    if mixed_leads and not leads:
+        raise BeatforestError("mixed_leads needs other_leads. Add: other_leads = [2]")
+    boosting = flag(document.get("boosting", False), "boosting")
+    for key in ("max_vote", "criterion"):
+        if boosting and key in document:
+            raise BeatforestError(f"{key} does not apply with boosting. Leave it out.")
 
     def limit(key: str, lowest: int, highest: int) -> int | None:
         return whole(document[key], key, lowest, highest) if key in document else None
@@ -125,8 +132,8 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         cold_starts=flag(document.get("cold_starts", False), "cold_starts"),
         gate=_gate(document["gate"]) if "gate" in document else None,
         strips=_strips(document["strips"]) if "strips" in document else None,
-        boosting=flag(document.get("boosting", False), "boosting"),
-        mixed_leads=flag(document.get("mixed_leads", False), "mixed_leads"),
+        boosting=boosting,
+        mixed_leads=mixed_leads,
     )
 
 
