@@ -54,7 +54,10 @@ def evaluate(
     arguments = (model, data_options(data or library), progress)
     if model.task != "events" and (sets := named_rhythm_sets(_as_trial(trial).records)):
         if model.task != "beats":
-            raise _only_for_models_of_beats(sets[0])
+            raise BeatforestError(
+                f"the set {sets[0]} scores models for beats and events, and {model.name} labels "
+                f"{model.task}. Give --records ds2."
+            )
         choice(kind, BEAT_KINDS, "kind of beats")
         return call_with_options(sets[0], count_labels, *arguments, **_set_options(trial))
     options = _set_options(trial) | {"beats": None if kind == "reference" else kind}
@@ -74,13 +77,17 @@ def cross_validate(
     For beats, patients are dealt into the folds, or have one each if `folds` is None. The records
     are the recipe's unless `trial` names others, and its gain and noise alter only what is scored.
     `kinds` are as in `evaluate`. For rhythm, the recipe's recordings are dealt into the folds, and
-    there is no `trial` or `kinds`. `data` and `progress` are as in `train_model`.
+    for events its patients; neither takes `trial` or `kinds`. `data` and `progress` are as in
+    `train_model`.
 
     The result has `folds`, each with its `left_out` and `model`; `evaluations`, one for each kind
     and as `evaluate` returns them; and `as_dict()`, which is the command's JSON.
     """
-    if sets := named_rhythm_sets(_as_trial(trial).records):
-        raise _only_for_models_of_beats(sets[0])
+    if recipe.task == "beats" and (sets := named_rhythm_sets(_as_trial(trial).records)):
+        raise BeatforestError(
+            f"the set {sets[0]} scores a trained model. Train the recipe, and give the result "
+            "with --model."
+        )
     kinds = (kinds,) if isinstance(kinds, str) else tuple(kinds)
     arguments = (recipe, data_options(data), progress)
     options = _set_options(trial) | {"beats": None if kinds == ("reference",) else kinds}
@@ -97,10 +104,6 @@ def scored_files(
     records = TEST_RECORDS if trial.records is None else trial.records
     variants = find_variants(records, data, trial.without, progress)
     return input_files(altered(variants, trial.gain, trial.noise, progress))
-
-
-def _only_for_models_of_beats(name: str) -> BeatforestError:
-    return BeatforestError(f"the set {name} scores a trained model for beats. Give one: --model")
 
 
 def _as_trial(records: Records) -> Trial:

@@ -133,11 +133,13 @@ def test_what_cannot_apply_is_refused(data, trial, message):
         evaluate(MODEL, trial, data=data)
 
 
-def test_only_a_trained_model_for_beats_is_scored():
-    with pytest.raises(BeatforestError, match="trained model for beats"):
+def test_what_the_sets_cannot_score_gets_a_remedy_that_fits():
+    with pytest.raises(BeatforestError, match=r"labels rhythm\. Give --records ds2"):
         evaluate(load_model("rhythm", task="rhythm"), "strips")
-    with pytest.raises(BeatforestError, match="trained model for beats"):
+    with pytest.raises(BeatforestError, match="Train the recipe"):
         cross_validate(load_recipe("paper"), "strips")
+    with pytest.raises(BeatforestError, match="--records does not apply to this events task"):
+        cross_validate(load_recipe("events"), "ventricular")
 
 
 def test_a_users_folder_keeps_its_name(tmp_path, monkeypatch):
