@@ -3,9 +3,8 @@
 from importlib.metadata import version
 
 from ..firmware import CORE_DIR, PROJECT_DIR
-from ..host.errors import BeatforestError
-from ..host.event_settings import EventSettings
-from ..host.model import Model
+from ..host.event_settings import EventSettings, check_events
+from ..host.model import Model, require_task
 from ..host.pipeline.events import EVENTS_PART
 from ..host.pipeline.features.parts import CorePart, with_needs
 from ..host.pipeline.features.registry import FEATURES
@@ -72,8 +71,10 @@ def model_sources(
     events: EventSettings | None = None,
 ) -> dict[str, str]:
     """The generated C, by file name."""
-    if model.task != "beats":
-        raise BeatforestError(f"{model.name} labels {model.task}. Give a model for beats.")
+    require_task(model, "beats")
+    if rhythm_model:
+        require_task(rhythm_model, "rhythm")
+    check_events(events)
     features = [FEATURES[name] for name in model.measured]
     values = {
         "model": model,
@@ -138,8 +139,6 @@ def library_files(
 
 
 def _rhythm_model_sources(model: Model, backend: str) -> dict[str, str]:
-    if model.task != "rhythm":
-        raise BeatforestError(f"{model.name} labels {model.task}. Give a model for rhythm.")
     prefix = "bf_rhythm_model"
     return {
         f"{prefix}.h": render("rhythm_model.h", model=model),

@@ -9,7 +9,7 @@ import numpy as np
 
 from .engine import TWIN, Engine
 from .errors import BeatforestError
-from .model import Model, load_model
+from .model import Model, load_model, require_task
 from .pipeline.integers import Ints
 from .pipeline.rhythm import WINDOW_SAMPLES
 from .pipeline.rhythm.verdict import window_votes
@@ -63,7 +63,7 @@ class RhythmTally:
     """Judges a recording's windows as they come, and keeps only what its episodes take."""
 
     def __init__(self, model: Model) -> None:
-        _check_task(model)
+        require_task(model, "rhythm")
         self._model = model
         self._waiting: list[Window] = []
         self._votes: list[Ints] = []
@@ -114,7 +114,7 @@ def judge_recordings(
     model: Model, recordings: Sequence[MeasuredRecording]
 ) -> list[RecordingRhythm]:
     """Many at once cost the forest hardly more than one."""
-    _check_task(model)
+    require_task(model, "rhythm")
     votes = _votes(model, [window for recording in recordings for window in recording.windows])
     rhythms = []
     for each in recordings:
@@ -123,11 +123,6 @@ def judge_recordings(
         episodes = _episodes(model, each.duration_s, ends, with_beats, own_votes)
         rhythms.append(RecordingRhythm(tuple(episodes)))
     return rhythms
-
-
-def _check_task(model: Model) -> None:
-    if model.task != "rhythm":
-        raise BeatforestError(f"{model.name} labels {model.task}. Give a model for rhythm.")
 
 
 def _windows(recording: Recording, engine: Engine) -> Iterator[Window]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .errors import BeatforestError
-from .model import Model, load_model
+from .model import Model, load_model, require_task
 from .pipeline.events.limits import RANGES, EventLimits
 
 
@@ -25,10 +25,7 @@ class EventSettings:
             raise BeatforestError(
                 "events take limits and a model. Write: EventSettings(EventLimits(), model)"
             )
-        if self.model.task != "events":
-            raise BeatforestError(
-                f"{self.model.name} labels {self.model.task}. Give a model for events."
-            )
+        require_task(self.model, "events")
 
     @property
     def hash(self) -> str:
@@ -41,6 +38,12 @@ class EventSettings:
         usual = EventLimits()
         changed = [name for name in RANGES if getattr(self.limits, name) != getattr(usual, name)]
         return [f"{name}={getattr(self.limits, name):g}" for name in changed]
+
+
+def check_events(events: object) -> None:
+    """True is a natural guess beside `as_device=True`, and so are the limits alone."""
+    if events and not isinstance(events, EventSettings):
+        raise BeatforestError("events takes settings. Write: events=EventSettings()")
 
 
 def parse_limits(texts: Iterable[str]) -> EventLimits:

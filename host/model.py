@@ -139,6 +139,16 @@ def load_model(
     return model
 
 
+def require_task(model: object, task: str) -> None:
+    if not isinstance(model, Model):
+        name = "default" if task == "beats" else task
+        raise BeatforestError(
+            f'{model!r:.40} is no model. Write, for example: load_model("{name}", task="{task}")'
+        )
+    if model.task != task:
+        raise BeatforestError(f"{model.name} labels {model.task}. Give a model for {task}.")
+
+
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a model file, whole or not at all, with one tree on each line."""
     header = {

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import BeatforestError
-from .event_settings import EventSettings
-from .model import Model
+from .event_settings import EventSettings, check_events
+from .model import Model, require_task
 from .pipeline.events import Event, Watch
 from .pipeline.features.registry import FeatureExtractor
 from .pipeline.finder import BeatFinder, FoundBeat, Sighting
@@ -40,8 +40,8 @@ class Stream:
     def __init__(
         self, model: Model, rhythm_model: Model | None = None, events: EventSettings | None = None
     ) -> None:
-        if model.task != "beats":
-            raise BeatforestError(f"{model.name} labels {model.task}. Give a model for beats.")
+        require_task(model, "beats")
+        check_events(events)
         self.model = model
         self.rhythm_model = rhythm_model
         self._finder = BeatFinder()
@@ -108,7 +108,7 @@ class Stream:
 
     def rhythm(self) -> Rhythm:
         """The rhythm of the last 30 seconds, as bf_rhythm_assess gives it."""
-        if self.rhythm_model is None or self.rhythm_model.task != "rhythm":
+        if not isinstance(self.rhythm_model, Model) or self.rhythm_model.task != "rhythm":
             raise BeatforestError(
                 'this stream has no rhythm model. Give it load_model("rhythm", task="rhythm").'
             )

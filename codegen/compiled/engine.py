@@ -9,8 +9,8 @@ import numpy as np
 
 from ...host.engine import TWIN, Labeller
 from ...host.errors import BeatforestError
-from ...host.event_settings import EventSettings
-from ...host.model import Model
+from ...host.event_settings import EventSettings, check_events
+from ...host.model import Model, require_task
 from ...host.pipeline.forest import Tree
 from ...host.pipeline.integers import Ints, Samples
 from ...host.pipeline.measure import MeasuredBeats
@@ -31,6 +31,8 @@ class FastestEngine:
     """BEATFOREST_ENGINE=twin never compiles, and =compiled makes a failed build an error."""
 
     def labeller(self, model: Model, events: EventSettings | None = None) -> Labeller:
+        require_task(model, "beats")
+        check_events(events)
         library = _chosen_library(model, events=events)
         return _CompiledLabeller(CompiledCore(library)) if library else TWIN.labeller(model, events)
 

@@ -4,11 +4,13 @@ import hashlib
 import json
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
-from beatforest.host import BeatforestError, Model, Stream, load_model, save_model
+from beatforest.codegen import FASTEST, export_library
+from beatforest.host import BeatforestError, EventLimits, Model, Stream, load_model, save_model
 from beatforest.host.model import MAX_FILE_BYTES
 from beatforest.host.pipeline.forest import Tree
 
@@ -206,6 +208,20 @@ def test_a_model_for_another_task_is_refused():
         load_model("rhythm")
     with pytest.raises(BeatforestError, match="Give a model for beats"):
         Stream(load_model("rhythm", task="rhythm"))
+
+
+@pytest.mark.parametrize("wrong", [True, "default", EventLimits()], ids=["true", "name", "limits"])
+def test_what_is_no_model_or_no_settings_is_refused_with_the_call_to_write(wrong, tmp_path):
+    model = load_model()
+    for call in (Stream, FASTEST.labeller, partial(export_library, directory=tmp_path)):
+        with pytest.raises(BeatforestError, match=r"Write: events=EventSettings\(\)"):
+            call(model, events=wrong)
+        with pytest.raises(BeatforestError, match=r'load_model\("default"'):
+            call(wrong)
+    with pytest.raises(BeatforestError, match=r'load_model\("rhythm"'):
+        export_library(model, tmp_path, rhythm_model=wrong)
+    with pytest.raises(BeatforestError, match=r'load_model\("rhythm"'):
+        Stream(model, wrong).rhythm()
 
 
 def test_a_model_that_could_not_be_loaded_again_cannot_be_made():
