@@ -14,8 +14,12 @@ def gate_forest(model: Model) -> Model | None:
 
 def forest_flash_bytes(model: Model, backend: str = "packed") -> int:
     """The forest and its gate: exact for `packed`, an estimate for back ends that write code."""
+    return sum(_sizes_bytes(model, backend))
+
+
+def _sizes_bytes(model: Model, backend: str) -> list[int]:
     forests = filter(None, (model, gate_forest(model)))
-    return sum(map(get_backend(backend).flash_bytes, forests))
+    return list(map(get_backend(backend).flash_bytes, forests))
 
 
 def check_backend_serves(
@@ -33,7 +37,8 @@ def check_backend_serves(
             f"{backend} cannot serve {board_name}: its code computes in 64-bit doubles, which that "
             "chip's compiler lacks. Use --backend packed."
         )
-    needed_bytes = forest_flash_bytes(model, backend)
+    sizes_bytes = _sizes_bytes(model, backend)
+    needed_bytes, table_bytes = sum(sizes_bytes), max(sizes_bytes)  # a gate is a table of its own
     if needed_bytes > flash_bytes:
         remedy = "Train a smaller one with train --max-flash."
         if forest_flash_bytes(model) < flash_bytes:
@@ -42,9 +47,9 @@ def check_backend_serves(
             f"the forest of model {model.name} needs about {needed_bytes:,} bytes of flash with "
             f"{backend}, and {board_name} has {flash_bytes:,}. {remedy}"
         )
-    if backend == "packed" and max_table_bytes and needed_bytes > max_table_bytes:
+    if backend == "packed" and max_table_bytes and table_bytes > max_table_bytes:
         raise BeatforestError(
-            f"the forest of model {model.name} is a table of {needed_bytes:,} bytes, and the "
+            f"the forest of model {model.name} is a table of {table_bytes:,} bytes, and the "
             f"compiler for {board_name} takes {max_table_bytes:,} at most. Use --backend emlearn, "
             "whose forest is code, or train a smaller one with train --max-flash."
         )

@@ -1,4 +1,5 @@
 import subprocess
+from dataclasses import replace
 
 import pytest
 from elftools.elf.elffile import ELFFile
@@ -6,6 +7,7 @@ from elftools.elf.elffile import ELFFile
 from beatforest.codegen.export import export_library
 from beatforest.codegen.sizes import check_backend_serves, forest_flash_bytes
 from beatforest.host.errors import BeatforestError
+from beatforest.host.model import Gate
 
 UNO = {"board_name": "uno", "flash_bytes": 32256, "has_double": False}
 
@@ -41,3 +43,13 @@ def test_packed_is_suggested_where_only_it_fits(random_model):
 def test_m2cgen_is_refused_without_true_doubles(random_model):
     with pytest.raises(BeatforestError, match="m2cgen cannot serve uno"):
         check_backend_serves(random_model(), "m2cgen", **UNO)
+
+
+def test_the_limit_on_one_table_holds_for_the_forest_and_its_gate_apart(random_model):
+    small, large = random_model(trees=2), random_model(trees=4)
+    table_bytes = forest_flash_bytes(large)
+    for forest, gate in ((small, large), (large, small)):
+        model = replace(forest, gate=Gate((), gate.trees))
+        check_backend_serves(model, "packed", **UNO, max_table_bytes=table_bytes)
+        with pytest.raises(BeatforestError, match=f"a table of {table_bytes} bytes"):
+            check_backend_serves(model, "packed", **UNO, max_table_bytes=table_bytes - 1)
