@@ -181,7 +181,7 @@ void bf_families_init(bf_families *families)
 void bf_families_update(bf_families *families, const bf_history *history, uint8_t r_index,
                         const bf_timing *timing, bool teaches)
 {
-    int16_t slopes[SPAN];
+    int16_t slopes[SPAN + 1]; /* a loop's pointer ends a whole step beyond the last */
     bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, 1, GAIN, slopes);
     bf_family *main_family = &families->all[families->main];
     match own = {main_family, slopes + UNSHIFTED, teaches ? 0 : UNLIKE_Q8};

@@ -19,7 +19,7 @@ void bf_p_wave_init(bf_p_wave *wave)
 void bf_p_wave_update(bf_p_wave *wave, const bf_history *history, uint8_t r_index,
                       const bf_timing *timing)
 {
-    int16_t slopes[SPAN];
+    int16_t slopes[SPAN + 1]; /* a loop's pointer ends a whole step beyond the last */
     bf_shape_read_slopes(history, r_index + FIRST_OFFSET, SPAN, 2, GAIN, slopes);
     if (wave->seen) {
         wave->distance_q8 = (uint16_t)bf_shape_distance_q8(slopes, wave->mean, BF_P_WAVE_POINTS);
