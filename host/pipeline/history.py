@@ -19,3 +19,17 @@ def cut_windows(signal: Ints, peaks: Ints) -> Ints:
     """One row of samples around each index in `peaks`."""
     windows: Ints = signal[peaks[:, None] + np.arange(-WINDOW_BEFORE, WINDOW_AFTER)]
     return windows
+
+
+def curvatures_at(signal: Ints, at: Ints) -> Ints:
+    """The size of a band-pass around 19 Hz, with zeros at exactly 50 and 60 Hz."""
+    outer = signal[..., at + 4] + signal[..., at - 4]
+    sizes: Ints = np.abs(outer - signal[..., at + 1] - signal[..., at - 1])
+    return sizes
+
+
+def slopes_at(signal: Ints, at: Ints) -> Ints:
+    """Fifteen times the slope. This filter, too, has zeros at exactly 50 and 60 Hz."""
+    ahead = signal[..., at + 2] + signal[..., at + 3] + signal[..., at + 4]
+    slopes: Ints = ahead - signal[..., at - 1] - signal[..., at - 2] - signal[..., at - 3]
+    return slopes

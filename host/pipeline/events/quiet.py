@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..history import slopes_at
 from ..integers import INT16_MAX, Ints
-from .waveform import slopes_at
 
 FIRST_SLOPE = 160  # a beat of about 0.2 mV
 QRS_REACH_SAMPLES = 6

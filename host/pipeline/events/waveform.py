@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..finder import Sighting
+from ..history import curvatures_at, slopes_at
 from ..integers import Flags, Ints, ratio_q8, saturate
 from ..verdict import Quality
 
@@ -50,12 +51,6 @@ EVENT_FEATURES = {
 }
 _MEASURE_COUNT = 12
 _AGES = NEWEST_AGE_SAMPLES + STRIDE_SAMPLES * np.arange(ALL_POINTS)[::-1]
-
-
-def slopes_at(signal: Ints, at: Ints) -> Ints:
-    """bf_history_slope."""
-    ahead, behind = (sum(signal[at + k] for k in taps) for taps in ((2, 3, 4), (-1, -2, -3)))
-    return np.asarray(ahead - behind)
 
 
 class Waveform:
@@ -124,7 +119,7 @@ def _measure_seconds(signal: Ints, newest: Ints) -> tuple[list[Ints], Ints, Ints
     at = newest[:, None] - _AGES
     points = saturate(slopes_at(signal, at))
     at, slopes, before = at[:, -POINTS:], points[:, -POINTS:], points[:, -POINTS - 1 : -1]
-    curvature = np.abs(signal[at + 4] - signal[at + 1] - signal[at - 1] + signal[at - 4])
+    curvature = curvatures_at(signal, at)
     size, steepest = np.abs(slopes).sum(axis=1), np.abs(slopes).max(axis=1)
     lopsided = np.abs(slopes.max(axis=1, initial=0) + slopes.min(axis=1, initial=0))
     half_period, level_fill, leak = _measure_levels(points, size)

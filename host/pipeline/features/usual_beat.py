@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..history import curvatures_at
 from ..integers import Ints, ratio_q8
 from ..sampling import WINDOW_BEFORE
 from .batch import BeatBatch
@@ -135,8 +136,7 @@ def _discordance(excess: Ints, size: int) -> int:
 
 def _roughness(windows: Ints) -> Ints:
     at = WINDOW_BEFORE + NOISE_FIRST_OFFSET + np.arange(NOISE_SAMPLES)
-    curvature = windows[:, at + 4] - windows[:, at + 1] - windows[:, at - 1] + windows[:, at - 4]
-    roughness: Ints = np.abs(curvature).sum(axis=1)
+    roughness: Ints = curvatures_at(windows, at).sum(axis=1)
     return roughness
 
 

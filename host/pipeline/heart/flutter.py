@@ -7,6 +7,7 @@ earlier.
 
 import numpy as np
 
+from ..history import slopes_at
 from ..integers import Ints, saturate
 
 LAGS = 24
@@ -28,8 +29,6 @@ SMOOTH_Q6 = 36
 SMOOTH_IF_FAST_Q6 = 48
 
 _AGES = FIRST_AGE_SAMPLES + STRIDE_SAMPLES * np.arange(POINTS + 2)
-_TAP_OFFSETS = np.array([4, 3, 2, -1, -2, -3]) - _AGES[:, None]
-_SLOPE_TAPS = np.array([1, 1, 1, -1, -1, -1])
 _LAGGED = np.arange(1, LAGS + 1)[:, None] + np.arange(LAGS)
 
 
@@ -49,7 +48,7 @@ class Flutter:
             if self._doubtful_peaks == PATIENCE_PEAKS:
                 self._differences.fill(UNRELATED)
             return
-        slopes = signal[newest + _TAP_OFFSETS] @ _SLOPE_TAPS
+        slopes = slopes_at(signal, newest - _AGES)
         points = saturate((slopes[:-2] + 2 * slopes[1:-1] + slopes[2:]) >> 2)
         size = int(np.abs(points).sum())
         if size <= max(MIN_SIZE, SIZE_OVER_FLOOR * floor):

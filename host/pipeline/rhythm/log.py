@@ -8,6 +8,7 @@ import numpy as np
 
 from ..features.shape import read_slopes
 from ..finder import FoundBeat
+from ..history import curvatures_at
 from ..integers import Ints
 from ..sampling import RR_MAX_SAMPLES, SAMPLE_INDEX_MODULUS, SAMPLE_RATE_HZ, WINDOW_BEFORE
 
@@ -122,6 +123,5 @@ class BeatLog:
 def _curvature(windows: Ints, first_offset: int, end_offset: int) -> Ints:
     """A clean signal has hardly any outside the QRS complex, and a broad complex has little."""
     at = WINDOW_BEFORE + np.arange(first_offset, end_offset)
-    curvature = windows[:, at + 3] - windows[:, at] - windows[:, at - 2] + windows[:, at - 5]
-    totals: Ints = np.abs(curvature).sum(axis=1)
+    totals: Ints = curvatures_at(windows, at - 1).sum(axis=1)
     return totals
