@@ -39,6 +39,18 @@ class Annotations:
         """Each mark's nearest sample at 150 Hz."""
         return np.asarray(np.rint(self.samples * (SAMPLE_RATE_HZ / self.rate_hz)), dtype=np.int64)
 
+    def rhythm_changes(self, *, with_brackets: bool = False) -> "Annotations":
+        """The marks at which a rhythm starts, each with its name as the note, such as "(AFIB".
+
+        With brackets, "[" and "]" count too: the start and end of ventricular flutter.
+        """
+        brackets = ("[", "]") if with_brackets else ()
+        pairs = zip(self.symbols, self.notes, strict=True)
+        names = [symbol if symbol in brackets else note.strip("\0 ") for symbol, note in pairs]
+        kept = [index for index, name in enumerate(names) if name.startswith(("(", *brackets))]
+        symbols, notes = (tuple(each[index] for index in kept) for each in (self.symbols, names))
+        return Annotations(self.rate_hz, self.samples[kept], symbols, notes)
+
 
 def find_annotations(recording_path: Path) -> Path | None:
     """The file that labels a recording. A table named as labels comes before all others."""

@@ -18,9 +18,9 @@ VFDB = ("419", "421", "423", "425", "427", "429", "602", "607", "610", "612", "6
 CUDB = tuple(f"cu{number:02}" for number in range(1, 36, 2))
 
 _STRIP_RHYTHMS = {"N": "normal", "A": "AF"}
-_VENTRICULAR_MARKS = {"(VT": "VT", "(VF": "VF", "(VFIB": "VF", "(VFL": "VF", "[": "VF"}
+VENTRICULAR_MARKS = {"(VT": "VT", "(VF": "VF", "(VFIB": "VF", "(VFL": "VF", "[": "VF"}
 # cudb calls whatever is not fibrillation normal, so only vfdb can vouch for sinus rhythm.
-_VFDB_MARKS = _VENTRICULAR_MARKS | {"(N": "sinus", "(NSR": "sinus"}
+_VFDB_MARKS = VENTRICULAR_MARKS | {"(N": "sinus", "(NSR": "sinus"}
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,9 @@ class RhythmRecord:
         changes = [(0.0, self.rhythm)]
         if not self.rhythm:
             marks = read_annotations(self.header.with_suffix(".atr"), recording)
-            for sample, symbol, note in zip(marks.samples, marks.symbols, marks.notes, strict=True):
-                mark = symbol if symbol in ("[", "]") else note.strip()
-                if mark.startswith(("(", "[", "]")):
-                    changes.append((sample / marks.rate_hz, self.rhythm_of_mark.get(mark, "")))
+            marks = marks.rhythm_changes(with_brackets=True)
+            for sample, mark in zip(marks.samples, marks.notes, strict=True):
+                changes.append((sample / marks.rate_hz, self.rhythm_of_mark.get(mark, "")))
         return changes
 
 
@@ -54,7 +53,7 @@ def _find_strips(data_dir: Path | None, progress: Progress) -> list[RhythmRecord
 
 
 def _find_ventricular(data_dir: Path | None, progress: Progress) -> list[RhythmRecord]:
-    databases = (("vfdb", VFDB, _VFDB_MARKS), ("cudb", CUDB, _VENTRICULAR_MARKS))
+    databases = (("vfdb", VFDB, _VFDB_MARKS), ("cudb", CUDB, VENTRICULAR_MARKS))
     return [
         RhythmRecord(name, header, rhythm_of_mark=marks)
         for database, names, marks in databases

@@ -16,7 +16,7 @@ from ...host.pipeline.integers import Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
 from ...host.signal.device_signal import device_samples
-from ..beats.rhythm_sets import CUDB, STRIPS_REMAINDER, VFDB
+from ..beats.rhythm_sets import CUDB, STRIPS_REMAINDER, VENTRICULAR_MARKS, VFDB
 from ..data_options import DataOptions
 from ..examples.variants import NSTDB, Variant, find_variants, load_variant
 from .recipe import EventsRecipe
@@ -24,7 +24,6 @@ from .recipe import EventsRecipe
 NOISE_S = 900  # the second half of each noise record is kept back, to score with
 
 VENTRICULAR, STRIPS, NOISE = "ventricular", "strips", "noise"
-_MARKS = ("(VT", "(VF", "(VFIB", "(VFL", "[")
 _NOISE_MARK = "(NOISE"
 
 
@@ -66,13 +65,10 @@ class EventRecord:
         starts, truths = [0], [Truth.OTHER]
         if self.source.annotation_path:
             marks = read_annotations(self.source.annotation_path, recording)
-            for at, symbol, note in zip(
-                marks.device_positions.tolist(), marks.symbols, marks.notes, strict=True
-            ):
-                mark = symbol if symbol in ("[", "]") else note.strip("\0 ")
-                if mark.startswith(("(", "[", "]")):
-                    starts.append(at)
-                    truths.append(_truth_from(mark, truths[-1]))
+            changes = marks.rhythm_changes(with_brackets=True)
+            starts += changes.device_positions.tolist()
+            for mark in changes.notes:
+                truths.append(_truth_from(mark, truths[-1]))
         ends = np.arange(SAMPLE_RATE_HZ - 1, len(samples), SAMPLE_RATE_HZ)
         return samples, np.array(truths)[np.searchsorted(starts, ends, side="right") - 1]
 
@@ -81,7 +77,7 @@ def _truth_from(mark: str, before: Truth) -> Truth:
     """In vfdb, a mark of noise does not end the rhythm before it."""
     if mark == _NOISE_MARK and before != Truth.OTHER:
         return Truth.HIDDEN
-    return Truth.VT_OR_VF if mark in _MARKS else Truth.OTHER
+    return Truth.VT_OR_VF if mark in VENTRICULAR_MARKS else Truth.OTHER
 
 
 def find_event_records(

@@ -132,15 +132,15 @@ def _score_fold(
 def _score_record(model: Model, data: DataOptions, source: RecordSource) -> tuple[Ints, int | None]:
     """The confusion of its seconds, and its episodes of fibrillation if all of them are false."""
     record = load_record(source, data.fs, data.lead)
-    marks = record.annotations
-    if not (marks and any(note.startswith("(") for note in marks.notes)):
+    changes = record.annotations.rhythm_changes() if record.annotations else None
+    if not (changes and changes.notes):
         raise BeatforestError(
             f"{record.name} has no rhythm annotations. Give records with notes such as (N and "
             "(AFIB, for example: --records ds2"
         )
     episodes = find_rhythm(record.recording, model, engine=FASTEST).episodes
     times_s = np.arange(0.5, episodes[-1].end_s)
-    notes = marked_rhythms(marks, (times_s * SAMPLE_RATE_HZ).astype(np.int64))
+    notes = marked_rhythms(changes, (times_s * SAMPLE_RATE_HZ).astype(np.int64))
     found = np.searchsorted([episode.end_s for episode in episodes], times_s)
     confusion = _confusion(
         (_ANNOTATED.get(note, "O"), episodes[index].label)

@@ -41,11 +41,12 @@ def labelled_windows(data: DataOptions, source: RecordSource) -> list[tuple[Wind
 def window_labels(marks: Annotations, ends: list[int]) -> list[str | None]:
     is_beat = np.isin(marks.symbols, list(BEAT_SYMBOLS))
     positions, symbols = marks.device_positions[is_beat], np.array(marks.symbols)[is_beat]
+    changes = marks.rhythm_changes()
     # svdb marks no rhythms, though it holds fibrillation. There the normal beats must be regular.
-    is_marked = any(note.startswith("(") for note in marks.notes)
+    is_marked = bool(changes.notes)
 
     def label(end: int) -> str | None:
-        rhythms = set(marked_rhythms(marks, np.arange(end - WINDOW_SAMPLES, end, SAMPLE_RATE_HZ)))
+        rhythms = set(marked_rhythms(changes, np.arange(end - WINDOW_SAMPLES, end, SAMPLE_RATE_HZ)))
         if rhythms & {FIBRILLATION, ATRIAL_FLUTTER, VENTRICULAR_FLUTTER}:
             return "A" if rhythms == {FIBRILLATION} else None
         inside = slice(*np.searchsorted(positions, (end - WINDOW_SAMPLES, end)))
@@ -56,13 +57,10 @@ def window_labels(marks: Annotations, ends: list[int]) -> list[str | None]:
     return [label(end) for end in ends]
 
 
-def marked_rhythms(marks: Annotations, positions: Ints) -> NDArray[np.str_]:
+def marked_rhythms(changes: Annotations, positions: Ints) -> NDArray[np.str_]:
     """The note of the last change of rhythm at each position, or "" before the first."""
-    changes = [index for index, note in enumerate(marks.notes) if note.startswith("(")]
-    notes = np.array(["", *(marks.notes[index].rstrip("\0 ") for index in changes)])
-    found: NDArray[np.str_] = notes[
-        np.searchsorted(marks.device_positions[changes], positions, side="right")
-    ]
+    passed = np.searchsorted(changes.device_positions, positions, side="right")
+    found: NDArray[np.str_] = np.array(["", *changes.notes])[passed]
     return found
 
 

@@ -3,7 +3,7 @@ import openpyxl
 import pytest
 import wfdb
 
-from beatforest.host.data.annotations import find_annotations, read_annotations
+from beatforest.host.data.annotations import Annotations, find_annotations, read_annotations
 from beatforest.host.errors import BeatforestError
 from beatforest.host.recording import ArrayReader, Recording
 
@@ -102,3 +102,10 @@ def test_a_cut_wfdb_annotation_file_is_refused(recording, tmp_path):
     path.write_bytes(path.read_bytes()[:8])
     with pytest.raises(BeatforestError, match="cut short"):
         read_annotations(path, recording)
+
+
+def test_changes_of_rhythm_are_notes_in_a_parenthesis_and_if_asked_the_brackets():
+    marks = Annotations(150, np.arange(5), tuple("+N[]+"), ("(N", "PSE", "", "", "(VT "))
+    assert marks.rhythm_changes().notes == ("(N", "(VT")
+    changes = marks.rhythm_changes(with_brackets=True)
+    assert (changes.samples.tolist(), changes.notes) == ([0, 2, 3, 4], ("(N", "[", "]", "(VT"))
