@@ -50,12 +50,6 @@ class Voter(Protocol):
     """What the pipeline asks of a model. It knows nothing of model files."""
 
     @property
-    def name(self) -> str: ...
-
-    @property
-    def task(self) -> str: ...
-
-    @property
     def features(self) -> tuple[str, ...]: ...
 
     @property

@@ -11,15 +11,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..pipeline.integers import Ints
 from ..prefetching import prefetched
 from ..recording import CHUNK_SAMPLES, Floats, Recording
+from .hum import MAINS_HZ
 
 SEARCH_S = 0.05  # the device marks the S wave of one beat and the R wave of the next if they tie
-_MAINS_HZ = (50, 60)  # a mean over one period of each leaves no hum to move a peak
 
 
 def refined_times_s(recording: Recording, times_s: Floats) -> Floats:
     """Each of these beats' peak, for beats of one shape in time order. Beside a gap it is NaN."""
     rate_hz = recording.rate_hz
-    widths = [max(round(rate_hz / hertz), 1) for hertz in _MAINS_HZ]
+    # A mean over one period of each leaves no hum to move a peak.
+    widths = [max(round(rate_hz / hertz), 1) for hertz in MAINS_HZ]
     reach = max(round(SEARCH_S * rate_hz), 2)
     length = 2 * reach + 1 + sum(width - 1 for width in widths)
     lag = sum(width - 1 for width in widths) / 2

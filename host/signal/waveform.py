@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..recording import Floats, SampleReader, bridged
+from .hum import MAINS_HZ
 
 EXCERPTS = 12
 EXCERPT_S = 10.0
@@ -110,7 +111,7 @@ def _comes_back(samples: Floats, peak: int, rate_hz: float) -> bool:
 
 def _without_hum(samples: Floats, rate_hz: float) -> Floats:
     """Takes out 50 and 60 Hz with three taps each, which pass what is slow unchanged."""
-    for mains_hz in (50, 60):
+    for mains_hz in MAINS_HZ:
         lag = max(1, round(rate_hz / mains_hz / 3))
         middle = -2 * np.cos(2 * np.pi * mains_hz * lag / rate_hz)
         samples = (samples[2 * lag :] + middle * samples[lag:-lag] + samples[: -2 * lag]) / (

@@ -5,10 +5,10 @@ faster beats after a deep breath, or after standing up, for S.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...host.pipeline.integers import Flags, Ints, Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
+from ...host.recording import Floats
 from .reference import Reference
 from .splicing import MIN_CUT_RR_SAMPLES, ROOM_FOR_P_WAVE_SAMPLES, Pace, at_new_pace
 
@@ -23,8 +23,6 @@ HOLD_S = (8, 25)
 RAMP_S = (4, 12)
 RAMPS = 20
 DROPPED_SHARES = (0.05, 0.15, 0.4)
-
-Floats = NDArray[np.float64]
 
 
 def with_rates(samples: Samples, reference: Reference, seed: int) -> tuple[Samples, Reference]:

@@ -10,13 +10,13 @@ from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...host.data.physionet import NOISE_RECORDS
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.readers import read_recording
+from ...host.recording import Floats
 from ...host.signal.device_signal import COUNTS_PER_MV, device_samples
 from .reference import EC57_SYMBOLS, Reference, S
 
@@ -35,8 +35,6 @@ OVERSAMPLING = 4  # a QRS complex's peak falls between the 150 Hz samples
 BURST_S = (1, 4)
 BETWEEN_BURSTS_S = (12, 30)
 BURST_SPREAD_DB = 10
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

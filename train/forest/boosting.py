@@ -12,8 +12,7 @@ from sklearn.tree import DecisionTreeRegressor
 
 from ...host.pipeline.forest import CLASS_COUNT, MAX_VOTE, VOTES_PER_DOUBLING, Tree
 from ...host.pipeline.integers import Ints
-
-Floats = NDArray[np.float64]
+from ...host.recording import Floats
 
 LEARNING_RATE = 0.1
 ROWS_PER_TREE = 12_000

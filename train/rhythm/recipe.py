@@ -23,6 +23,7 @@ from ..recipe_file import (
     record_names,
     remainders,
     texts,
+    weight,
     whole,
 )
 
@@ -120,9 +121,7 @@ def read_rhythm_recipe(document: dict[str, Any], path: Path) -> RhythmRecipe:
 
 
 def _class_weights(table: object) -> tuple[float, ...]:
-    if not isinstance(table, dict) or not all(
-        type(weight) in (int, float) and 0.01 <= weight <= 100 for weight in table.values()
-    ):
-        raise BeatforestError("class_weights must be a table such as { A = 2 }, from 0.01 to 100.")
+    if not isinstance(table, dict):
+        raise BeatforestError("class_weights must be a table such as { A = 2 }.")
     check_keys(table, list(RHYTHM_NAMES), ())
-    return tuple(float(table.get(label, 1)) for label in RHYTHM_NAMES)
+    return tuple(weight(table.get(label, 1), f"class_weights.{label}") for label in RHYTHM_NAMES)
