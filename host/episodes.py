@@ -23,7 +23,7 @@ STRIP_MAX_S = 65  # up to here a recording is one episode, like those that the m
 
 # Ectopic beats and noise give brief, narrow wins for fibrillation, and the real thing leads by far
 # or for long. This is the lead in votes that the ten-second steps of an episode must add up to.
-FIBRILLATION_LEAD = 300
+FIBRILLATION_MARGIN_VOTES = 300
 
 _BATCH_WINDOWS = 4096
 
@@ -149,7 +149,7 @@ def without_weak_fibrillation(sums: Ints, column: int) -> Ints:
     wins = sums.argmax(axis=1) == column
     episode = np.cumsum(~wins)  # the same number for the steps of one
     leads = np.bincount(episode, wins * (sums[:, column] - others.max(axis=1)))
-    return np.where((leads[episode] < FIBRILLATION_LEAD)[:, None], others, sums)
+    return np.where((leads[episode] < FIBRILLATION_MARGIN_VOTES)[:, None], others, sums)
 
 
 def _episodes(

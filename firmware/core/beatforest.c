@@ -198,7 +198,7 @@ static unsigned push_uneventful(bf_state *state, const int16_t *samples, size_t 
     }
     unsigned count = bf_peaks_idle_samples(&state->peaks);
     count = bf_fewer(count, bf_history_room(&state->history, 0));
-    count = bf_fewer(count, bf_history_room(&state->history, BF_FILTER_AGE));
+    count = bf_fewer(count, bf_history_room(&state->history, BF_FILTER_AGE_SAMPLES));
     count = bf_fewer(count, bf_detector_idle_samples(&state->detector, &state->history));
 #ifdef BF_USES_EVENTS
     uint32_t before_due = state->events.due - state->next_sample - 1;

@@ -19,7 +19,7 @@ static void drop_oldest(bf_bluetooth *bluetooth)
 {
     bluetooth->count--;
     for (uint8_t i = 0; i < bluetooth->count; i++) {
-        bluetooth->intervals[i] = bluetooth->intervals[i + 1];
+        bluetooth->intervals_ticks[i] = bluetooth->intervals_ticks[i + 1];
     }
 }
 
@@ -31,7 +31,7 @@ void bf_bluetooth_add_interval(bf_bluetooth *bluetooth, uint16_t rr_samples)
     if (bluetooth->count == BF_BLUETOOTH_MAX_INTERVALS) {
         drop_oldest(bluetooth);
     }
-    bluetooth->intervals[bluetooth->count++] =
+    bluetooth->intervals_ticks[bluetooth->count++] =
         (uint16_t)((rr_samples * TICKS_PER_S + BF_SAMPLE_RATE_HZ / 2) / BF_SAMPLE_RATE_HZ);
 }
 
@@ -52,8 +52,8 @@ uint8_t bf_bluetooth_measurement(bf_bluetooth *bluetooth, uint16_t heart_rate_bp
         drop_oldest(bluetooth);
     }
     for (uint8_t i = 0; i < bluetooth->count; i++) {
-        bytes[count++] = (uint8_t)bluetooth->intervals[i];
-        bytes[count++] = (uint8_t)(bluetooth->intervals[i] >> 8);
+        bytes[count++] = (uint8_t)bluetooth->intervals_ticks[i];
+        bytes[count++] = (uint8_t)(bluetooth->intervals_ticks[i] >> 8);
     }
     bluetooth->count = 0;
     return count;

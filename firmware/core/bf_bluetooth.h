@@ -26,7 +26,7 @@ extern "C" {
 
 /* Its fields are private. */
 typedef struct {
-    uint16_t intervals[BF_BLUETOOTH_MAX_INTERVALS]; /* in 1,024ths of a second, oldest first */
+    uint16_t intervals_ticks[BF_BLUETOOTH_MAX_INTERVALS]; /* 1,024 a second, oldest first */
     uint8_t count;
 } bf_bluetooth;
 

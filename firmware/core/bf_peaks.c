@@ -19,7 +19,7 @@ void bf_peaks_push_many(bf_peaks *peaks, const bf_history *history, unsigned cou
 {
     unsigned first = history->newest + 1u - count;
     unsigned place = first % BF_ENERGY_SAMPLES;
-    const uint16_t *x = bf_history_span(history, (int)(first - place) - BF_FILTER_AGE);
+    const uint16_t *x = bf_history_span(history, (int)(first - place) - BF_FILTER_AGE_SAMPLES);
     int32_t energy = peaks->energy;
     unsigned left_at_rise = 0;
     if (peaks->wait) {

@@ -9,7 +9,7 @@
 
 /* The filter runs this far behind, so that a beat's whole window is in when it is found. */
 #define BF_LAG_SAMPLES 8
-#define BF_FILTER_AGE (BF_LAG_SAMPLES + 8) /* of its oldest sample */
+#define BF_FILTER_AGE_SAMPLES (BF_LAG_SAMPLES + 8) /* of its oldest sample */
 #define BF_ENERGY_SAMPLES 8
 #define BF_HOLD_SAMPLES 30
 
@@ -47,7 +47,8 @@ BF_INLINE bool bf_peaks_follow(int32_t *energy, bf_peak *held, int32_t *oldest, 
  * 200 ms. */
 BF_INLINE bool bf_peaks_push(bf_peaks *peaks, const bf_history *history)
 {
-    int32_t curvature = bf_curvature(bf_history_span(history, history->newest - BF_FILTER_AGE));
+    int32_t curvature =
+        bf_curvature(bf_history_span(history, history->newest - BF_FILTER_AGE_SAMPLES));
     int32_t *oldest = &peaks->curvatures[history->newest % BF_ENERGY_SAMPLES];
     if (bf_peaks_follow(&peaks->energy, &peaks->held, oldest, curvature)) {
         peaks->wait = BF_HOLD_SAMPLES;

@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from ..pipeline.integers import Ints, Samples
 from ..pipeline.sampling import SAMPLE_RATE_HZ
 
-SHORTEST_INTERVAL = 18  # samples: 500 a minute
-LONGEST_INTERVAL = 34  # 265 a minute
-MAX_INTERVAL_CHANGE = 3
+SHORTEST_INTERVAL_SAMPLES = 18  # 500 a minute
+LONGEST_INTERVAL_SAMPLES = 34  # 265 a minute
+MAX_INTERVAL_CHANGE_SAMPLES = 3
 MIN_INTERVALS = 12
 MIN_PERCENT_OF_TALLEST = 55  # of those within a second, which leaves out P, T and flutter waves
 
@@ -34,10 +34,10 @@ def racing_peaks(samples: Samples) -> list[Ints]:
     for sign in (1, -1):
         before, height, after = (sign * band[tall + step] for step in (-1, 0, 1))
         is_peak = (height > 0) & (height > before) & (height >= after)
-        peaks = _thinned(tall[is_peak], height[is_peak], SHORTEST_INTERVAL // 2)
+        peaks = _thinned(tall[is_peak], height[is_peak], SHORTEST_INTERVAL_SAMPLES // 2)
         intervals = np.diff(peaks)
-        fits = (intervals >= SHORTEST_INTERVAL) & (intervals <= LONGEST_INTERVAL)
-        fits[1:] &= np.abs(np.diff(intervals)) <= MAX_INTERVAL_CHANGE
+        fits = (intervals >= SHORTEST_INTERVAL_SAMPLES) & (intervals <= LONGEST_INTERVAL_SAMPLES)
+        fits[1:] &= np.abs(np.diff(intervals)) <= MAX_INTERVAL_CHANGE_SAMPLES
         ends = np.flatnonzero(np.diff(fits, prepend=False, append=False)).reshape(-1, 2)
         lasting = ends[ends[:, 1] - ends[:, 0] >= MIN_INTERVALS]
         # The train's first interval differs from the slow one before it, so it did not fit.

@@ -12,7 +12,7 @@
 
 #define CLARITY_CAP 255
 #define CHANGE_FIRST 80
-#define INTERVAL_FIRST 150
+#define INTERVAL_FIRST_SAMPLES 150
 #define JITTER_CAP 128
 
 static uint8_t share(int32_t part, int32_t whole)
@@ -111,7 +111,7 @@ void bf_event_waveform_forget(bf_event_waveform *waveform)
 {
     bf_clear(waveform, sizeof *waveform);
     waveform->change_q4 = CHANGE_FIRST << 4;
-    waveform->interval_q4 = INTERVAL_FIRST << 4;
+    waveform->interval_q4 = INTERVAL_FIRST_SAMPLES << 4;
     waveform->jitter_q4 = JITTER_CAP << 4;
 }
 

@@ -24,7 +24,7 @@ PI_Q3 = 25
 
 CLARITY_CAP = 255
 CHANGE_FIRST = 80
-INTERVAL_FIRST = 150
+INTERVAL_FIRST_SAMPLES = 150
 JITTER_CAP = 128
 
 # The first twelve are taken of each second, and summed over four.
@@ -57,7 +57,7 @@ class Waveform:
     def __init__(self) -> None:
         self._counts = [0, 0, 0]  # detections, sure beats and waves since the last look
         self._last_rr = 0
-        self._means_q4 = [0, CHANGE_FIRST << 4, INTERVAL_FIRST << 4, JITTER_CAP << 4]
+        self._means_q4 = [0, CHANGE_FIRST << 4, INTERVAL_FIRST_SAMPLES << 4, JITTER_CAP << 4]
         self._seconds_seen = 0
         self._seconds = np.zeros((SECONDS - 1, _MEASURE_COUNT + 2), np.int64)
 
