@@ -15,6 +15,9 @@ from .pipeline.measure import MeasuredBeats, measure_beats
 from .pipeline.rhythm.windows import Follower, TwinFollower
 from .stream import Beat, Stream
 
+SAMPLE, LABEL, CONFIDENCE, RR = range(4)  # the columns of a beat's row
+BEAT_COLUMNS = 4
+
 
 class Labeller(Protocol):
     """A Stream whose beats are rows: the sample, the label's code, the confidence and RR."""
@@ -64,4 +67,4 @@ class _TwinLabeller:
 
 def _as_rows(beats: Sequence[Beat]) -> Ints:
     rows = [(beat.sample, ord(beat.label), beat.confidence, beat.rr_samples) for beat in beats]
-    return np.array(rows, np.int64).reshape(-1, 4)
+    return np.array(rows, np.int64).reshape(-1, BEAT_COLUMNS)

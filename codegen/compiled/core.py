@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ...host.engine import BEAT_COLUMNS
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings
 from ...host.model import Model
 from ...host.pipeline.integers import Ints, Samples
 from .builds import built_core
 
-SAMPLE, LABEL, CONFIDENCE, RR, QUALITY, FIRST_FEATURE = range(6)  # the columns of a beat's row
+QUALITY, FIRST_FEATURE = BEAT_COLUMNS, BEAT_COLUMNS + 1  # the columns after a Labeller's
 ROOM_ROWS = 1024  # far more than a flush, or a second of samples, can give
 
 _POINTER, _SIZE = ctypes.c_void_p, ctypes.c_size_t

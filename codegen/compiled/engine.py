@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...host.engine import TWIN, Labeller
+from ...host.engine import RR, SAMPLE, TWIN, Labeller
 from ...host.errors import BeatforestError
 from ...host.event_settings import EventSettings, check_events
 from ...host.model import Model, require_task
@@ -17,7 +17,7 @@ from ...host.pipeline.measure import MeasuredBeats
 from ...host.pipeline.rhythm import RHYTHM_FEATURES
 from ...host.pipeline.rhythm.windows import Follower
 from ...host.storage import cache_dir
-from .core import FIRST_FEATURE, QUALITY, RR, SAMPLE, CompiledCore, CoreLibrary, load_library
+from .core import FIRST_FEATURE, QUALITY, CompiledCore, CoreLibrary, load_library
 
 CHOICE_VARIABLE = "BEATFOREST_ENGINE"
 CHOICES = ("auto", "compiled", "twin")
