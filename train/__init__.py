@@ -1,4 +1,4 @@
-"""Recipes, training and scoring. Each call serves every task: beats and rhythm.
+"""Recipes, training and scoring. Each call serves every task: beats, rhythm and events.
 
 model = train_model(load_recipe("paper"))
 print(evaluate(model, ["ds2"]).percentages["f1", "V"])

@@ -46,7 +46,8 @@ def load_recipe(
 def choose_recipe(name_or_path: str | None, records: Sequence[str] | None) -> AnyRecipe:
     """The recipe that `--recipe` and `--records` ask for.
 
-    Records alone take the default recipe without its noise, which would need a download.
+    Records alone take the default recipe without its noise and strips, which would need a
+    download, and without its gate, which learns from them.
     """
     if records is not None and name_or_path is None:
         default = load_recipe("default", "beats")

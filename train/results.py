@@ -18,7 +18,7 @@ class Score(ABC):
     """How well a model, or a recipe's folds, labelled some records."""
 
     title: str
-    kind: str  # what was scored: "reference" or "detected" beats, "seconds" or "recordings"
+    kind: str  # "reference" or "detected" beats, "seconds", "recordings" or "rhythms"
     confusion: Ints  # rows are the reference's classes, and columns the model's
     subject: Mapping[str, object]  # the JSON keys that name the model or the recipe
     warnings: tuple[str, ...]
@@ -89,7 +89,7 @@ class Fold:
 @dataclass(frozen=True)
 class CrossValidation:
     folds: tuple[Fold, ...]
-    evaluations: tuple[Score, ...]  # one for each kind of beats, or just one for rhythm
+    evaluations: tuple[Score, ...]  # one for each kind of beats, or just one for rhythm or events
 
     def as_dict(self) -> dict[str, Any]:
         """What `beatforest evaluate --recipe R --json` prints."""

@@ -15,7 +15,7 @@ from ...host.readers import read_recording
 from ...host.recording import Recording
 from ...host.signal.device_signal import device_rate_hz, device_runs
 from ..data_options import DataOptions
-from ..examples.variants import altered
+from ..examples.variants import check_gain
 from ..parallel import parallel_map
 from ..results import model_subject, seen_in_training
 from ..scoring.label_counts import LABELS, LabelCounts, RhythmPart
@@ -32,7 +32,7 @@ def count_labels(
     gain: float = 1.0,
 ) -> LabelCounts:
     """`records` are names of RHYTHM_SETS."""
-    altered([], gain, None)  # refuses a gain that leaves no signal
+    check_gain(gain)
     sets = [RHYTHM_SETS[name] for name in named_rhythm_sets(records)]
     found = [record for each in sets for record in each.find(data.data_dir, progress)]
     left_out = {name.rpartition("/")[2] for name in without}

@@ -34,7 +34,7 @@ class Examples:
     has_bursts: NDArray[np.bool_]  # true of the rows of a copy with bursts of noise
     patient_names: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # about the recordings and their labels
-    strips: StripBeats | None = None  # of other people, and for the model's last forest alone
+    strips: StripBeats | None = None  # learned by the gate, or by the forest if there is none
 
     def of_patients(self, names: Collection[str]) -> NDArray[np.bool_]:
         return np.array([name in names for name in self.patient_names])[self.patients]
@@ -135,7 +135,11 @@ def _has_bursts(table: BeatTable) -> bool:
 
 
 def _weights(labels: Ints, recipe: Recipe) -> NDArray[np.float32]:
-    """Past a count, one record's beats of a class other than N weigh less, so no patient rules."""
+    """Keeps one patient with many ectopic beats from dominating.
+
+    If a record has more beats of a class than `even_out_beats`, each counts for less: with a limit
+    of 300, each of 1,200 beats counts half.
+    """
     counts = np.maximum(np.bincount(labels, minlength=len(LABELS)), 1)
     by_class = np.sqrt(np.minimum((recipe.even_out_beats or np.inf) / counts, 1))
     by_class[LABELS.index("N")] = recipe.normal_weight

@@ -88,12 +88,16 @@ def input_files(variants: Sequence[Variant]) -> list[Path]:
     return [*records, *(path for header in noises for path in files_of(header))]
 
 
+def check_gain(gain: float) -> None:
+    if not math.isfinite(gain) or gain == 0:
+        raise BeatforestError(f"a gain of {gain:g} leaves no signal. Try 0.25, 4 or -1.")
+
+
 def altered(
     variants: Sequence[Variant], gain: float, noise: Noise | None, progress: Progress = silent
 ) -> list[Variant]:
     """The records as a trial scores them."""
-    if not math.isfinite(gain) or gain == 0:
-        raise BeatforestError(f"a gain of {gain:g} leaves no signal. Try 0.25, 4 or -1.")
+    check_gain(gain)
     if noise:
         variants = [with_noise(variant, noise, progress) for variant in variants]
     return [replace(variant, gain=gain) for variant in variants]

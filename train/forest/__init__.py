@@ -1,1 +1,1 @@
-"""From rows of features to integer trees: selection, bagging, boosting and flash budgets."""
+"""From rows of features to integer trees: selection, bagging and boosting."""

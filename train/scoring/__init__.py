@@ -1,1 +1,1 @@
-"""How good a model is: EC57's matching, scores and their intervals, and cross-validation."""
+"""How good a model is: EC57's matching, and scores with their intervals."""
