@@ -16,8 +16,8 @@
 #define BF_EVENT_BRADYCARDIA 0x02U /* under 45 a minute over four intervals */
 #define BF_EVENT_TACHYCARDIA 0x04U /* over 130 a minute over twelve intervals */
 #define BF_EVENT_BIGEMINY 0x08U    /* every other beat is V, three times running */
-#define BF_EVENT_VT                                                                                \
-    0x10U /* three V in a row at over 100 a minute, or a lasting broad tachycardia */
+/* Three V in a row at over 100 a minute, or a lasting broad tachycardia. */
+#define BF_EVENT_VT 0x10U
 #define BF_EVENT_VF 0x20U /* ventricular flutter or fibrillation */
 
 #ifdef __cplusplus

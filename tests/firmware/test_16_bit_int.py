@@ -1,4 +1,4 @@
-"""The Uno against the host, on input that drives each sum and product towards its bound.
+"""The AVR against the host, on input that drives each sum and product towards its bound.
 
 The sanitizers cannot see an overflow that happens only where int has 16 bits.
 """
@@ -14,12 +14,12 @@ from beatforest.hil.checking.device import connect
 from beatforest.hil.emulators import missing_emulator_tools
 from beatforest.hil.link.targets import open_target
 from beatforest.host import Model, load_model
-from beatforest.host.pipeline.features.registry import FEATURE_GROUPS
+from beatforest.host.model import Gate
+from beatforest.host.pipeline.features.registry import FEATURE_GROUPS, FEATURES
 from beatforest.host.pipeline.forest import Tree
 from beatforest.host.pipeline.rhythm import RHYTHM_FEATURES
 from beatforest.host.simulator import simulate
 
-UNO = BOARDS["uno"]
 LOW, HIGH = -32768, 32767
 
 
@@ -44,11 +44,12 @@ def extreme_runs():
     ]
 
 
-def compare_on_uno(model, rhythm_model=None):
-    if missing := missing_build_tools(UNO) + missing_emulator_tools(UNO):
-        pytest.skip(f"the uno needs {', '.join(missing)}")
+def compare_on(board_name, model, rhythm_model=None):
+    board = BOARDS[board_name]
+    if missing := missing_build_tools(board) + missing_emulator_tools(board):
+        pytest.skip(f"the {board_name} needs {', '.join(missing)}")
     with (
-        open_target(UNO, model, emulator=True, rhythm_model=rhythm_model) as target,
+        open_target(board, model, emulator=True, rhythm_model=rhythm_model) as target,
         connect(target, model, rhythm_model=rhythm_model) as device,
     ):
         result = device.compare("extremes", extreme_runs())
@@ -56,13 +57,18 @@ def compare_on_uno(model, rhythm_model=None):
     return result
 
 
-def test_the_default_forest_and_all_own_features_agree():
-    default = load_model()
-    features = tuple(dict.fromkeys([*default.features, *FEATURE_GROUPS["own"]]))
-    assert compare_on_uno(replace(default, features=features)).beats > 200
+def test_the_large_forest_a_gate_and_all_features_but_the_papers_agree():
+    """One build holds them all, for which only the Mega has room."""
+    large, default = load_model("large"), load_model()
+    ours = [name for name in FEATURES if name not in FEATURE_GROUPS["paper"]]
+    features = tuple(dict.fromkeys([*large.features, *default.measured, *ours]))
+    columns = [features.index(name) for name in default.measured]
+    trees = [replace(t, feature=tuple(columns[i] for i in t.feature)) for t in default.gate.trees]
+    model = replace(large, features=features, gate=Gate((), tuple(trees)))
+    assert compare_on("mega2560", model).beats > 200
 
 
 def test_every_rhythm_feature_agrees():
     one_leaf = (Tree((), (), (), (), ((15, 0, 0, 0),)),)
     every_feature = Model("registry", tuple(RHYTHM_FEATURES), one_leaf, task="rhythm")
-    assert compare_on_uno(Model("small", ("earliness",), one_leaf), every_feature).rhythms > 10
+    assert compare_on("uno", Model("small", ("earliness",), one_leaf), every_feature).rhythms > 10

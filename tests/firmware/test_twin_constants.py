@@ -7,10 +7,12 @@ import pytest
 
 from beatforest.firmware import CORE_DIR
 from beatforest.host import pipeline
+from beatforest.host.pipeline.events import Event
 from beatforest.host.pipeline.sampling import PIPELINE_REVISION
 
 DEFINITION = re.compile(r"^#define (\w+) +(.+?) *(?:/\*.*)?$", re.MULTILINE)
-ARITHMETIC = re.compile(r"[-+*/() \d]+")
+TYPE_MARK = re.compile(r"U?INT\d+_C|(?<=\d)[uU]\b")
+ARITHMETIC = re.compile(r"([-+*/() \d]|<<|0x[\dA-Fa-f]+)+")
 PREFIX = re.compile(
     r"^_|^BF_(RHYTHM_|EVENT_|RESAMPLER_|OUTLINE_|FLUTTER_|P_WAVE_|USUAL_BEAT_"
     r"|(FAMILY|NEIGHBOUR)_(?=POINTS))?"
@@ -20,7 +22,7 @@ PREFIX = re.compile(
 C_STEMS = {
     "sampling": ("beatforest", "bf_features", "bf_detector"),
     "finder": ("beatforest",),
-    "forest": ("beatforest",),
+    "forest": ("beatforest", "bf_shares"),
     "paper.recent": ("bf_paper_state",),
     **{f"events.{name}": (f"bf_event_{name}",) for name in ("beats", "quiet", "watch", "waveform")},
     "rhythm.features": ("bf_rhythm_features",),
@@ -34,6 +36,7 @@ STAGES = (
         "history",
         "peaks",
         "resampler",
+        "scaler",
         "signal_check",
         "verdict",
     ),
@@ -52,7 +55,8 @@ def c_constants(stem):
     values = {"BF_SAMPLE_RATE_HZ": 150} if stem != "beatforest" else {}
     for path in sorted(CORE_DIR.rglob(f"{stem}.[hc]"), reverse=True):
         for name, text in DEFINITION.findall(path.read_text(encoding="utf-8")):
-            text = re.sub(r"[A-Z]\w*", lambda word: str(values.get(word[0], word[0])), text)
+            text = TYPE_MARK.sub("", text)
+            text = re.sub(r"\b[A-Z]\w*", lambda word: str(values.get(word[0], word[0])), text)
             if ARITHMETIC.fullmatch(text):
                 values[name] = eval(text.replace("/", "//"))
     return {PREFIX.sub("", name): value for name, value in values.items()}
@@ -60,6 +64,16 @@ def c_constants(stem):
 
 def test_both_sides_state_one_pipeline_revision():
     assert c_constants("beatforest")["PIPELINE_REVISION"] == PIPELINE_REVISION
+
+
+def test_each_event_has_one_bit_on_both_sides():
+    in_c = c_constants("beatforest_events")
+    assert {event.name: event.value for event in Event}.items() <= in_c.items()
+
+
+def test_constants_with_a_type_are_read_too():
+    assert c_constants("bf_event_beats")["MINUTE_SAMPLES"] == 60 * 150
+    assert c_constants("bf_scaler")["MAX_STEP_MV"] == 20
 
 
 @pytest.mark.parametrize("stage", STAGES)
