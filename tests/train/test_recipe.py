@@ -55,6 +55,7 @@ def test_a_relative_path_starts_from_the_recipes_folder_but_a_set_stays_a_set(lo
         (SHORTEST + "trees = true", "trees must be a whole number"),
         (SHORTEST + 'trees = "40"', "trees must be a whole number"),
         (SHORTEST + "max_leaves = 1", "max_leaves must be"),
+        (SHORTEST + "cold_starts = true", "cold_starts needs detected beats"),
         (SHORTEST + "mixed_leads = true", "mixed_leads needs other_leads"),
         (SHORTEST + "boosting = true\nmax_vote = 5", "max_vote does not apply with boosting"),
         (SHORTEST + 'boosting = true\ncriterion = "gini"', "criterion does not apply"),

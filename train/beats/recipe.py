@@ -98,6 +98,9 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         )
     beats = texts(document.get("beats", list(Recipe.beats)), "beats")
     leads = texts(document["other_leads"], "other_leads") if document.get("other_leads") else ()
+    cold_starts = flag(document.get("cold_starts", False), "cold_starts")
+    if cold_starts and "detected" not in beats:
+        raise BeatforestError('cold_starts needs detected beats. Write: beats = ["detected"]')
     mixed_leads = flag(document.get("mixed_leads", False), "mixed_leads")
     if mixed_leads and not leads:
         raise BeatforestError("mixed_leads needs other_leads. Add: other_leads = [2]")
@@ -129,7 +132,7 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         criterion=choice(document.get("criterion", Recipe.criterion), CRITERIA, "criterion"),
         seed=whole(document.get("seed", Recipe.seed), "seed", 0, MAX_SEED),
         made_up_rates=flag(document.get("made_up_rates", False), "made_up_rates"),
-        cold_starts=flag(document.get("cold_starts", False), "cold_starts"),
+        cold_starts=cold_starts,
         gate=_gate(document["gate"]) if "gate" in document else None,
         strips=_strips(document["strips"]) if "strips" in document else None,
         boosting=boosting,
