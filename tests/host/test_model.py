@@ -199,7 +199,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 
 @pytest.mark.parametrize("name", ["defualt", "", ".", "x" * 300], ids=lambda name: name[:8])
 def test_what_is_no_file_gets_the_shipped_names(name):
-    with pytest.raises(BeatforestError, match=r"no model file.*default, events, paper"):
+    with pytest.raises(BeatforestError, match=r"no model file.*default, events, large, paper"):
         load_model(name)
 
 

@@ -87,7 +87,7 @@ def test_a_mistake_gets_one_line_that_names_the_file_and_the_cause(load, content
 
 
 def test_an_unknown_name_lists_the_shipped_recipes():
-    with pytest.raises(BeatforestError, match="default, events, paper"):
+    with pytest.raises(BeatforestError, match="default, events, large, paper"):
         load_recipe("best")
 
 
