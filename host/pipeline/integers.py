@@ -15,7 +15,7 @@ def saturate(values: Ints) -> Ints:
     return values.clip(INT16_MIN, INT16_MAX)
 
 
-def ratio_q8(numerator: Ints, denominator: Ints) -> Ints:
+def ratio_q8(numerator: Ints | int, denominator: Ints | int) -> Ints:
     """256 * numerator / denominator, rounded towards zero and saturated to +-32767.
 
     The numerator's size is below 2**23. A denominator below 1 counts as 1.

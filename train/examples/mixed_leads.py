@@ -17,7 +17,7 @@ CALIBRATION_BEATS = 600
 
 
 class Mix(NamedTuple):
-    lead: str | int | None  # the other one
+    lead: str | None  # the other one
     sign: int
 
 

@@ -105,9 +105,10 @@ def _grow(
     per_split = recipe.features_per_split
     if recipe.boosting:
         return boost_trees(rows, labels, weights, features_per_split=per_split, **size)
-    return integer_trees(
-        fit_forest(rows, labels, weights=weights, features_per_split=per_split, **size)
+    forest = fit_forest(
+        rows, labels, weights=weights, features_per_split=per_split, criterion="gini", **size
     )
+    return integer_trees(forest)
 
 
 def _measure(data: DataOptions, file: LabelledFile) -> MeasuredFile:
