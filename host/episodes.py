@@ -24,6 +24,8 @@ STRIP_MAX_S = 65  # up to here a recording is one episode, like those that the m
 # Ectopic beats and noise give brief, narrow wins for fibrillation, and the real thing leads by far
 # or for long. This is the lead in votes that the ten-second steps of an episode must add up to.
 FIBRILLATION_MARGIN_VOTES = 300
+# Fibrillation seldom stops for a moment, so an episode goes on while it trails by at most this.
+FIBRILLATION_SLACK_VOTES = 48
 
 _BATCH_WINDOWS = 4096
 
@@ -152,6 +154,17 @@ def without_weak_fibrillation(sums: Ints, column: int) -> Ints:
     return np.where((leads[episode] < FIBRILLATION_MARGIN_VOTES)[:, None], others, sums)
 
 
+def with_fibrillation_held(sums: Ints, column: int) -> Ints:
+    """Each step's votes, with an episode of fibrillation winning for as long as it stays close."""
+    wins = without_weak_fibrillation(sums, column).argmax(axis=1) == column
+    most = sums.max(axis=1)
+    is_close = (most > 0) & (sums[:, column] + FIBRILLATION_SLACK_VOTES >= most)
+    stretch = np.cumsum(~is_close)
+    held = sums.copy()
+    held[:, column] = np.where(is_close & np.isin(stretch, stretch[wins]), most + 1, 0)
+    return held
+
+
 def _episodes(
     model: Model, duration_s: float, ends: Sequence[int], with_beats: set[int], votes: Ints
 ) -> Iterator[Episode]:
@@ -169,7 +182,7 @@ def _episodes(
     running = np.pad(votes.cumsum(axis=0), ((1, 0), (0, 0)))
     sums = running[stops] - running[firsts]
     sums[[stride not in with_beats for stride in range(len(sums))]] = 0
-    labels = winners(without_weak_fibrillation(sums, model.classes.index("A")))
+    labels = winners(with_fibrillation_held(sums, model.classes.index("A")))
     stride_s, done = STRIDE_SAMPLES / SAMPLE_RATE_HZ, 0
     for label, run in groupby(labels):
         start, done = done, done + len(list(run))

@@ -6,7 +6,7 @@ import pytest
 
 from beatforest.host import BeatforestError, load_model
 from beatforest.host.data.annotations import Annotations
-from beatforest.host.episodes import without_weak_fibrillation
+from beatforest.host.episodes import with_fibrillation_held, without_weak_fibrillation
 from beatforest.host.simulator import simulate
 from beatforest.train import DataOptions, cross_validate, load_recipe, train_model
 from beatforest.train.rhythm.evaluation import RhythmScore
@@ -126,6 +126,14 @@ def test_only_a_clear_or_a_lasting_lead_makes_an_episode_of_fibrillation():
     steps = [normal, *[narrow] * 3, normal, narrow, clear, normal, *[narrow] * 8]
     winners = without_weak_fibrillation(np.array(steps), 1).argmax(axis=1)
     assert "".join("NAO~"[index] for index in winners) == "NOOONAANAAAAAAAA"
+
+
+def test_an_episode_of_fibrillation_goes_on_through_close_votes_but_never_starts_from_them():
+    normal, close, clear, no_beats = [900, 0, 0, 0], [0, 500, 540, 0], [0, 900, 500, 0], [0] * 4
+    steps = [close, normal, close, clear, close, close, clear, no_beats, close, normal]
+    held = with_fibrillation_held(np.array(steps), 1)
+    labels = ["NAO~"[row.argmax()] if row.any() else "~" for row in held]
+    assert "".join(labels) == "ONAAAAA~ON"
 
 
 def test_the_challenges_table_may_name_folders_but_must_label_every_strip(one_strip):
