@@ -309,5 +309,6 @@ def _check_fit(board: Board, project_dir: Path, flash_bytes: int, static_ram_byt
         if needed > available:
             raise BeatforestError(
                 f"the firmware needs {needed:,} bytes of {memory}, and {board.name} has "
-                f"{available:,}. Use the packed back end, a smaller model or a larger board."
+                f"{available:,}. Use a smaller model, fewer options or a larger board. "
+                "Of the back ends, packed is the smallest."
             )
