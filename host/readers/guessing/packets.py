@@ -10,11 +10,23 @@ _CLOSER = 0.85
 _ALIKE = 0.25
 # Squares heed the QRS, which stands out of noise. Roots need no beat in each column.
 _POWERS = (2.0, 0.5)
+_JUDGED_STRETCHES, _JUDGED_SAMPLES = 16, 20_000
+_IN_STEP = 0.2  # a correlation
 
 
 def are_packets(rows: Floats) -> bool:
     """In packets, a number is closer to the next one along than to the one in the row below."""
     return rows.shape[1] > 1 and any(_carry_on(rows, power) for power in _POWERS)
+
+
+def are_separate_stretches(signals: Floats) -> bool:
+    """Whether the rows are steep at different moments. Leads of one recording share their beats."""
+    judged = signals[:_JUDGED_STRETCHES, :_JUDGED_SAMPLES].astype(np.float64)
+    with np.errstate(all="ignore"):  # a dead lead, or values near the largest float
+        steepness = np.abs(np.diff(np.nan_to_num(judged)))
+        likeness = np.corrcoef(steepness)[np.triu_indices(len(judged), 1)]
+    likeness = likeness[np.isfinite(likeness)]
+    return likeness.size > 0 and float(np.quantile(likeness, 0.75)) < _IN_STEP
 
 
 def _carry_on(rows: Floats, power: float) -> bool:

@@ -9,6 +9,7 @@ import pytest
 
 from beatforest.host import BeatforestError, classify, read_recording
 from beatforest.host.readers.spacing import SpacedReader
+from beatforest.host.simulator import simulate
 
 NEW_YEAR = datetime(2023, 12, 31, 23, 59, 55)
 
@@ -325,6 +326,30 @@ def test_json_packets_of_any_size_give_the_samples_rate(kind, sizes, truth, tmp_
     records = [r for packet in packets(truth, sizes) for r in PACKET_LOGS[kind](*packet)]
     (tmp_path / "a.json").write_text(json.dumps({"data": records}))
     truth.check(read_recording(tmp_path / "a.json"), 125)
+
+
+def ten_second_lists():
+    """Six stretches of one ECG that follow each other, at 300 Hz."""
+    return np.repeat(simulate(61, seed=3).samples[:9000], 2).reshape(6, 3000)
+
+
+def test_long_packets_with_times_are_one_signal(tmp_path):
+    lists = ten_second_lists()
+    records = [{"time_s": 10 * at, "ecg": part.tolist()} for at, part in enumerate(lists)]
+    (tmp_path / "a.json").write_text(json.dumps(records))
+    recording = read_recording(tmp_path / "a.json")
+    assert (recording.rate_hz, recording.sample_count) == (300, lists.size)
+
+
+@pytest.mark.parametrize("are_leads", [False, True])
+def test_lists_without_times_get_a_warning_unless_they_are_leads(are_leads, tmp_path):
+    lists = ten_second_lists()
+    if are_leads:
+        lists = np.outer([1, -1, 0, 2, 3, 1], lists[0])
+    (tmp_path / "a.json").write_text(json.dumps({"fs": 300, "ecg": lists.tolist()}))
+    recording = read_recording(tmp_path / "a.json")
+    assert recording.sample_count == 3000
+    assert any("only one is read" in warning for warning in recording.warnings) != are_leads
 
 
 @pytest.mark.parametrize("count", [33, 40, 60, 78])

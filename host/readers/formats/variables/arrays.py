@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...guessing.marks import MAX_MARKS
+from ...guessing.packets import are_separate_stretches
+from ...guessing.vocabulary import names_an_ecg
 from ...limits import check_column_count, check_nesting, check_value_count
 from ...packing import PackedValues
 from ...problems import library_parsing
@@ -17,6 +19,7 @@ from ...text.values import STAMP_CHARACTERS, Kind, kind_of, parse_number
 from .records import holds_lists, members_of_records, table_of_packets
 
 _MIN_SIGNAL_LENGTH = 32  # a shorter array is a setting
+_MIN_STRETCHES = 3  # two columns are more likely a time and a signal
 _JUDGED_CELLS = 100
 _LONGEST_TEXT = 4000
 _STAMPS_AT_ONCE = 1 << 16
@@ -46,11 +49,26 @@ def tables_from_variables(variables: Mapping[str, object]) -> list[Table]:
             name_lists.append([text.strip() for text in _texts(part)])
     check_value_count(sum(part.size for _, part in signals if isinstance(part, np.ndarray)))
     by_length: dict[int, list[Column]] = {}
+    warnings: dict[int, tuple[str, ...]] = {}
     for name, part in signals:
         columns = [part] if isinstance(part, Column) else _columns(name, part, name_lists)
         by_length.setdefault(len(columns[0].values), []).extend(columns)
-    arrays = [Table(tuple(by_length[length])) for length in sorted(by_length, reverse=True)]
+        if isinstance(part, np.ndarray) and _holds_stretches(name, part):
+            warnings[len(part)] = (
+                f"the {len(columns)} rows of {name} do not share their beats, as leads would, and "
+                "only one is read. If they follow each other, save them as one list.",
+            )
+    arrays = [
+        Table(tuple(by_length[length]), warnings=warnings.get(length, ()))
+        for length in sorted(by_length, reverse=True)
+    ]
     return [replace(table, notes=tuple(notes)) for table in (*packets, *arrays)]
+
+
+def _holds_stretches(name: str, array: NDArray[Any]) -> bool:
+    """The name makes each column an ECG, so nothing else would say that the others go unread."""
+    is_matrix = array.ndim == 2 and array.shape[1] >= _MIN_STRETCHES and array.dtype.kind in "iuf"
+    return is_matrix and names_an_ecg(name) and are_separate_stretches(array.T)
 
 
 def _flattened(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, Part]]:

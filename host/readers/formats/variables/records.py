@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....recording import Floats
-from ...guessing.packets import are_packets
+from ...guessing.packets import are_packets, are_separate_stretches
 from ...guessing.roles import Role, is_named_time, role_of
 from ...limits import check_nesting, check_value_count
 from ...packing import floats
@@ -17,7 +17,7 @@ from ...table import Column, Table
 
 _MIN_SHARE = 0.01  # of the records; a rarer key is passed over
 _MIN_PACKETS = 3
-_LONGEST_PACKET = 2048  # a longer list is a recording
+_LONGEST_PACKET = 2048  # a longer list is a lead or a recording, unless its time shows otherwise
 _JUDGED_PACKETS = 5000
 
 
@@ -37,12 +37,12 @@ def members_of_records(value: object) -> dict[str, list[object]] | None:
 
 
 def holds_lists(value: object) -> bool:
-    """Whether each item is a short list of numbers, or absent."""
+    """Whether each item is a list of numbers, or absent."""
     is_objects = isinstance(value, np.ndarray) and value.dtype.kind == "O" and value.ndim == 1
     if not (isinstance(value, list | np.ndarray) and (is_objects or isinstance(value, list))):
         return False
     lists = [item for item in value if item is not None]
-    return len(lists) >= _MIN_PACKETS and all(map(_is_short_list, lists))
+    return len(lists) >= _MIN_PACKETS and all(map(_is_list_of_numbers, lists))
 
 
 def table_of_packets(name: str, lists: Sequence[Any], beside: Sequence[Column]) -> Table | None:
@@ -52,6 +52,12 @@ def table_of_packets(name: str, lists: Sequence[Any], beside: Sequence[Column]) 
         packets: list[Floats] = [np.asarray(lists[row], np.float64) for row in rows.tolist()]
     sizes = np.array([len(packet) for packet in packets])
     if len(packets) < _MIN_PACKETS:
+        return None
+    usual = int(np.median(sizes))
+    is_long = usual > _LONGEST_PACKET
+    if is_long and not are_separate_stretches(
+        np.array([packet[:usual] for packet in packets if len(packet) >= usual])
+    ):
         return None
     check_value_count(int(sizes.sum()) * (1 + len(beside)))
     is_ragged = bool(np.ptp(sizes))
@@ -67,7 +73,7 @@ def table_of_packets(name: str, lists: Sequence[Any], beside: Sequence[Column]) 
     roles = [None if column.marks else role_of(column) for column in facts]
     is_timed = any(r is Role.TIME and is_named_time(c) for c, r in zip(facts, roles, strict=True))
     is_counted = Role.COUNTER in roles and (is_ragged or carries_on)  # leads are numbered too
-    if not (is_grid or is_timed or is_counted):
+    if not (is_timed or ((is_grid or is_counted) and not is_long)):
         return None
     facts = [column for column, role in zip(facts, roles, strict=True) if role is not Role.SIGNAL]
     return Table((*facts, Column(name, np.concatenate(packets))))
@@ -77,10 +83,10 @@ def _is_records(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(r, Mapping) for r in value)
 
 
-def _is_short_list(item: object) -> bool:
+def _is_list_of_numbers(item: object) -> bool:
     if isinstance(item, np.ndarray):
-        return item.ndim == 1 and item.dtype.kind in "iuf" and len(item) <= _LONGEST_PACKET
-    if not isinstance(item, list) or len(item) > _LONGEST_PACKET:
+        return item.ndim == 1 and item.dtype.kind in "iuf"
+    if not isinstance(item, list):
         return False
     return all(cell is None or isinstance(cell, int | float) for cell in item)
 
