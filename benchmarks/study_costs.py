@@ -14,9 +14,12 @@ from beatforest.host.pipeline.measure import measure_beats
 from beatforest.train.examples.reference import reference_beats
 from beatforest.train.studies import Settings, chickaramanna2022, kandala2019, li2016, rajesh2017
 from beatforest.train.studies.annotated_beats import read_beats
+from beatforest.train.studies.saenz2020 import CANDIDATES
 
 RECORD = "200"
 SLOW_BEATS = 100
+RECORDING_SEGMENTS = 36
+"""Half a minute at 300 Hz. The entropy between segments costs more in a longer recording."""
 REPEATS = 3
 
 
@@ -39,11 +42,12 @@ def main() -> None:
     methods = {
         "default": lambda: measure_beats(record.samples, default, positions).features,
         "saenz2020": lambda: measure_beats(record.samples, paper, positions).features,
+        "saenz2020, all 85": lambda: measure_beats(record.samples, CANDIDATES, positions).features,
         "li2016": lambda: li2016.measure(short),
         "rajesh2017": lambda: rajesh2017.measure(long[:SLOW_BEATS]),
         "kandala2019": lambda: kandala2019.measure(long[:SLOW_BEATS]),
         "chickaramanna2022": lambda: chickaramanna2022.measure(
-            long[:, : chickaramanna2022.SEGMENT_SAMPLES]
+            long[:RECORDING_SEGMENTS, : chickaramanna2022.SEGMENT_SAMPLES]
         ),
     }
     rows = [(name, f"{microseconds_per_row(measure):,.1f}") for name, measure in methods.items()]

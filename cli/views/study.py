@@ -33,5 +33,5 @@ def _results_table(study: StudyResult) -> Table:
 
 def _cell(value: str | int | float | None) -> str:
     if isinstance(value, float):
-        return f"{value:.2f}"
+        return f"{value:#.2g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
     return "-" if value is None else str(value)

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...codegen import compiled
 from ...codegen.compiled.engine import FASTEST, measuring_digest
@@ -18,13 +17,9 @@ from ...host import pipeline
 from ...host.errors import BeatforestError
 from ...host.pipeline.integers import Ints, Samples
 from ...host.pipeline.measure import MeasuredBeats, measure_beats
-from ...host.storage import cache_dir, replacing
+from ...host.storage import replacing
 
 Columns = dict[str, Any]
-Extractor = Callable[[NDArray[np.float64]], NDArray[np.float64]]
-"""Turns rows of samples into rows of features, each row on its own."""
-
-PROBE_ROWS = 3
 
 
 def source_digest(folder: Path) -> str:
@@ -68,7 +63,7 @@ def measure_cached(
         + samples.tobytes()
     )
     names = [column.name for column in fields(MeasuredBeats)]
-    columns = _cached(cache, PIPELINE_DIGEST, key, names, measure)
+    columns = cached_columns(cache, PIPELINE_DIGEST, key, names, measure)
     return MeasuredBeats(**columns | {"features": columns["features"].astype(np.int64)})
 
 
@@ -82,18 +77,7 @@ def _measure_in_pieces(
     return MeasuredBeats(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def extract_cached(extract: Extractor, rows: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A study's `extract(rows)`, from the cache if it is there.
-
-    The key is the samples and the features of the first few rows, measured afresh. A change of
-    data, settings or code that alters those features therefore never meets a stale file.
-    """
-    key = rows.tobytes() + extract(rows[:PROBE_ROWS]).tobytes()
-    columns = _cached(cache_dir(), "studies", key, ["rows"], lambda: {"rows": extract(rows)})
-    return np.asarray(columns["rows"])
-
-
-def _cached(
+def cached_columns(
     cache: Path, shelf: str, key: bytes, names: Sequence[str], measure: Callable[[], Columns]
 ) -> Columns:
     """The columns stored under a key, or else measured. A damaged or full cache only costs time."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...host.data.datasets import DS1, DS2, RecordSource, find_records, load_record
 from ...host.errors import BeatforestError
-from ..examples.feature_cache import Extractor, extract_cached
 from ..examples.reference import CLASSES, PAPER_SYMBOLS, reference_beats
 from ..parallel import parallel_map
 from . import Settings
+from .cache import Extractor, extract_cached
 from .methods.arrays import Floats, Indices, Mask, Strings
 
 DS1_TO_DS2 = "DS1 to DS2"

@@ -25,16 +25,17 @@ from ..parallel import parallel_map
 from . import Settings
 from .annotated_beats import AnnotatedBeats, BeatWindow, in_ds1, measure_windows, read_ds1_and_ds2
 from .methods import entropy
-from .methods.arrays import Floats, Indices
+from .methods.arrays import Floats, Indices, Strings
 from .methods.bayes import discriminant, naive_bayes
 from .methods.c45 import fit_consolidated_tree, fit_tree, tree_probabilities
 from .methods.denoising import denoise
 from .methods.modes import iceemd
-from .results import Result, StudyResult, Table
-from .scoring import confusion_table, ds2_results, f1_by_class
+from .results import StudyResult, Table
+from .scoring import accuracy, confusion_table, ds2_results, f1_by_class
 
 WINDOW = BeatWindow(denoise, samples_before=100, samples_after=199)
 MODE_COUNT = 6
+FIFTH_MODE = 4
 ENSEMBLE_SIZE = 25
 QUICK_ENSEMBLE_SIZE = 5
 NORM_ORDER = 1.1
@@ -54,25 +55,53 @@ PAPER_ACCURACY = {  # Five classes (Tables 7 to 15), then three (Tables 17 to 25
     ("C4.5",): (94.32, 93.71),
     ("consolidated",): (8.86, 79.76),
 }
+FIRST_VOTE = next(iter(PAPER_ACCURACY))
 PAPER_MEDIANS = {  # Table 26, mode 5, by class.
     "cumulant 2": {"N": 0.0084, "S": 0.0066, "V": 0.033, "F": 0.056, "Q": 0.0075},
     "norm": {"N": 17.118, "S": 14.983, "V": 19.495, "F": 52.96, "Q": 18.179},
 }
-PAPER_V_F1 = {"LDA": 94.04, "QDA": 93.98}  # From Table 6.
+PAPER_V_F1 = (92.22, 94.76, 94.83, 88.69, 94.04, 93.98, 65.43, 90.19, 35.84)
+"""For five classes, in the order of PAPER_ACCURACY. From Tables 6, 8, 10, 12 and 14."""
+PAPER_FIRST_VOTE_F1 = {"N": 94.77, "S": 26.31, "V": 92.22, "F": 19.07, "Q": 100.0}  # From Table 8.
+LEAK_DIVISOR = 3
+"""About our V beats' norm entropy over the paper's, in the fifth mode on DS1."""
+LEAK_COLUMNS = ("paper", "ours", "with the leak")
+
+Voters = tuple[str, ...]
 
 
 def run(settings: Settings) -> StudyResult:
     size = settings.ensemble_size or (QUICK_ENSEMBLE_SIZE if settings.quick else ENSEMBLE_SIZE)
     beats = read_ds1_and_ds2(WINDOW, settings)
     rows = measure_windows(partial(measure, ensemble_size=size), beats, "ICEEMD", settings)
-    five, confusion = _vote("NSVFQ", beats, rows, settings)
-    three, _ = _vote("NSV", beats, rows, settings)
+    common = np.isin(beats.labels, list("NSV"))
+    three_classes = beats.where(common)
+    five = _vote(beats, rows, "Fitting NSVFQ", settings)
+    three = _vote(three_classes, rows[common], "Fitting NSV", settings)
+    leaky = _vote(beats, plant_leak(rows, beats.labels), "Fitting with a leak", settings)
+    results = []
+    for index, (names, part, votes) in enumerate(
+        [("NSVFQ", beats, five), ("NSV", three_classes, three)]
+    ):
+        for voters, paper in PAPER_ACCURACY.items():
+            results += ds2_results(f"{names}: {_name(voters)}", part, votes[voters], paper[index])
+    truth = beats.labels[~in_ds1(beats)]
     return StudyResult(
         citation="Kandala et al. 2019: ICEEMD statistics and a vote of three classifiers",
-        results=five + three,
+        results=results,
         feature_count=rows.shape[1],
-        tables=[confusion, _norm_table(beats, rows), _planted_leak_table(beats, rows)],
-        notes=[f"The ensemble has {size} noisy copies. The paper does not give its size."],
+        tables=[
+            confusion_table(f"NSVFQ: {_name(FIRST_VOTE)}", truth, five[FIRST_VOTE], "NSVFQ"),
+            _norm_table(beats, rows),
+            _leak_table(truth, five, leaky),
+            _leak_by_class_table(truth, five[FIRST_VOTE], leaky[FIRST_VOTE]),
+        ],
+        notes=[
+            f"The ensemble has {size} noisy copies. The paper does not give its size.",
+            f"The planted leak divides the V beats' norm entropies by {LEAK_DIVISOR}, and gives "
+            "each Q beat the same one in all modes. It shows what such a fault would be worth, not "
+            "that the paper has it.",
+        ],
     )
 
 
@@ -93,26 +122,33 @@ def measure(windows: Floats, ensemble_size: int = ENSEMBLE_SIZE) -> Floats:
     return np.stack(statistics, axis=-1).reshape(len(windows), -1)
 
 
+def plant_leak(rows: Floats, labels: Strings) -> Floats:
+    """The features with the two oddities of the paper's Table 26, which give the label away."""
+    leaky = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS)).copy()
+    norms = leaky[..., STATISTICS.index("norm")]
+    norms[labels == "V"] /= LEAK_DIVISOR
+    norms[labels == "Q"] = norms[labels == "Q", FIFTH_MODE, np.newaxis]
+    return leaky.reshape(rows.shape)
+
+
 def _vote(
-    names: str, beats: AnnotatedBeats, rows: Floats, settings: Settings
-) -> tuple[list[Result], Table]:
-    """Every vote and lone classifier on beats of these classes, and the first vote's confusions."""
-    kept = np.isin(beats.labels, list(names))
-    beats, rows = beats.where(kept), rows[kept]
+    beats: AnnotatedBeats, rows: Floats, step: str, settings: Settings
+) -> dict[Voters, Strings]:
+    """The labels that every vote and lone classifier gives to the DS2 part of these beats."""
     training = in_ds1(beats)
     labels, classes = np.unique(beats.labels[training], return_inverse=True)
     min_leaf = QUICK_MIN_LEAF if settings.quick else MIN_LEAF
     classify = partial(_log_probabilities, rows[training], classes, rows[~training], min_leaf)
-    opinions = parallel_map(classify, CLASSIFIERS, f"Fitting {names}", settings.progress)
-    results, tables = [], []
-    for voters, (paper_five, paper_three) in PAPER_ACCURACY.items():
+    opinions = parallel_map(classify, CLASSIFIERS, step, settings.progress)
+    votes = {}
+    for voters in PAPER_ACCURACY:
         product = np.sum([opinions[CLASSIFIERS.index(voter)] for voter in voters], axis=0)
-        predicted = labels[product.argmax(axis=1)]
-        experiment = f"{names}: {' + '.join(voters)}"
-        paper = paper_three if names == "NSV" else paper_five
-        results += ds2_results(experiment, beats, predicted, paper)
-        tables.append(confusion_table(experiment, beats.labels[~training], predicted, names))
-    return results, tables[0]
+        votes[voters] = labels[product.argmax(axis=1)]
+    return votes
+
+
+def _name(voters: Voters) -> str:
+    return " + ".join(voters)
 
 
 def _log_probabilities(
@@ -129,7 +165,7 @@ def _log_probabilities(
 
 def _norm_table(beats: AnnotatedBeats, rows: Floats) -> Table:
     """The sign of a leak: the paper's V beats have a norm entropy too small for their size."""
-    fifth_mode = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS))[:, 4]
+    fifth_mode = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS))[:, FIFTH_MODE]
     table: list[list[str | int | float | None]] = []
     for label in sorted(set(beats.labels[in_ds1(beats)].tolist()), key="NSVFQ".index):
         medians = np.median(fifth_mode[in_ds1(beats) & (beats.labels == label)], axis=0)
@@ -141,22 +177,24 @@ def _norm_table(beats: AnnotatedBeats, rows: Floats) -> Table:
     return Table("Medians of the fifth mode over DS1", header, table)
 
 
-def _planted_leak_table(beats: AnnotatedBeats, rows: Floats) -> Table:
-    """What that would be worth: the same fault, put into our own features on purpose."""
-    leaky = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS)).copy()
-    leaky[beats.labels == "V", :, STATISTICS.index("norm")] /= 3
-    training = in_ds1(beats)
-    labels, classes = np.unique(beats.labels[training], return_inverse=True)
-
-    def v_f1(features: Floats, quadratic: bool) -> float:
-        opinion = discriminant(
-            features[training], classes, features[~training], quadratic=quadratic
-        )
-        return f1_by_class(beats.labels[~training], labels[opinion.argmax(axis=1)], "V")["V"]
-
-    table = [
-        (name, paper, v_f1(rows, name == "QDA"), v_f1(leaky.reshape(rows.shape), name == "QDA"))
-        for name, paper in PAPER_V_F1.items()
+def _leak_table(truth: Strings, ours: dict[Voters, Strings], leaky: dict[Voters, Strings]) -> Table:
+    rows = [
+        [
+            _name(voters),
+            paper,
+            *(accuracy(truth, votes[voters]) for votes in (ours, leaky)),
+            paper_f1,
+            *(f1_by_class(truth, votes[voters], "V")["V"] for votes in (ours, leaky)),
+        ]
+        for (voters, (paper, _)), paper_f1 in zip(PAPER_ACCURACY.items(), PAPER_V_F1, strict=True)
     ]
-    header = ["classifier", "paper", "ours", "ours with V's norm entropies cut to a third"]
-    return Table("F1 of V on DS2", header, table)
+    titles = [f"{score}, {whose}" for score in ("accuracy", "F1 V") for whose in LEAK_COLUMNS]
+    return Table("Five classes on DS2, with a planted leak", ["classifiers", *titles], rows)
+
+
+def _leak_by_class_table(truth: Strings, ours: Strings, leaky: Strings) -> Table:
+    scores = [f1_by_class(truth, labels, "NSVFQ") for labels in (ours, leaky)]
+    rows = [
+        [name, paper, *(f1[name] for f1 in scores)] for name, paper in PAPER_FIRST_VOTE_F1.items()
+    ]
+    return Table(f"F1 of {_name(FIRST_VOTE)}, with a planted leak", ["class", *LEAK_COLUMNS], rows)

@@ -7,7 +7,7 @@ beside the share of beats that are right, which we work out from its Tables 3, 4
 
 Departures:
 - The paper's four PVC records hold only 1,603 PVCs, so record 203 is added.
-- Each mode takes ten siftings, where the paper sifts until the change is small.
+- Sifting follows the defaults of the toolbox that the paper used, not its equation 3.
 - Features are scaled and selected within each training fold.
 - Its runs without denoising and on the INCART database are left out.
 
@@ -16,30 +16,32 @@ Gaps filled:
 - The ensemble has 100 noisy copies, and the noise is 0.2 of the beat's standard deviation.
 - Sample entropy has m = 2 and r = 0.2. For the filters' orders, see `denoising`.
 - Features are scaled to 0..1 and C is 1, as in Weka's SMO. The cubic kernel is (x.y + 1)^3, and
-  the RBF's width is scikit-learn's default.
+  the RBF's width is scikit-learn's default. The paper gives none of these, so the cubic kernel is
+  also run with the other `TUNINGS`.
 """
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
-from scipy.stats import iqr
 from sklearn.feature_selection import SelectKBest, r_regression
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 
-from ..examples.feature_cache import Extractor
 from ..parallel import parallel_map
 from . import Settings
 from .annotated_beats import AnnotatedBeats, BeatWindow, measure_windows, read_beats
+from .cache import Extractor
 from .methods.arrays import Floats, Indices, Strings
 from .methods.denoising import denoise
-from .methods.modes import eemd, emd
+from .methods.modes import eemd, toolbox_emd
 from .methods.regularity import sample_entropy
+from .rajesh2017_tables import PAPER_MEDIANS, SYMBOLS, agreement_table, medians_table, spread_table
 from .results import Result, StudyResult, Table
-from .scoring import accuracy, confusion_table, f1_by_class
+from .scoring import accuracy, confusion_table, f1_by_class, one_against_rest
 
 WINDOW = BeatWindow(denoise, samples_before=100, samples_after=199)
 RECORDS_BY_SYMBOL = {  # Table 1.
@@ -50,7 +52,6 @@ RECORDS_BY_SYMBOL = {  # Table 1.
     "L": "109 111 207 214",
     "R": "118 207 212",
 }
-SYMBOLS = "".join(RECORDS_BY_SYMBOL)
 BEATS_PER_CLASS = 2000
 QUICK_BEATS_PER_CLASS = 80
 QUICK_RECORDS = ("100", "101", "106", "109", "111", "118", "200", "209", "212", "222", "232")
@@ -64,20 +65,32 @@ KERNELS: dict[str, dict[str, str | int]] = {
     "RBF": {"kernel": "rbf"},
     "cubic": {"kernel": "poly", "degree": 3, "gamma": 1, "coef0": 1},
 }
-PAPER_FOURTH_MODE = {  # Table 2: the singular value's median and interquartile range.
-    "N": (0.699, 0.1720),
-    "V": (1.858, 1.183),
-    "A": (0.801, 0.4347),
-    "L": (1.975, 0.532),
-    "R": (2.320, 0.4709),
-}
 
 BY_BEAT = "ten folds of beats"
 BY_PATIENT = "ten folds of patients"
 FIRST_BEATS = "ten folds of each class's first beats"
 """Another reading of Table 1, under which N, L and R each come from a single patient."""
+PROTOCOLS = (BY_BEAT, BY_PATIENT, FIRST_BEATS)
 
 TrainAndTest = tuple[Indices, Indices]
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What the paper leaves open about its support vector machine."""
+
+    penalty: float = 1
+    """C: the higher, the closer the fit to the training beats."""
+    log_variation: bool = False
+    """A mode's mean is near zero, so a few huge coefficients of variation squeeze all others into
+    a point when they are scaled to 0..1. A logarithm gives them back their spread."""
+
+    @property
+    def name(self) -> str:
+        return f"C = {self.penalty:g}{', logarithm' if self.log_variation else ''}"
+
+
+TUNINGS = (Tuning(), Tuning(log_variation=True), Tuning(100), Tuning(100, log_variation=True))
 
 
 @dataclass(frozen=True)
@@ -87,6 +100,7 @@ class Experiment:
     paper_accuracy: float
     paper_one_against_rest: float
     selected: int | None = None
+    tuning: Tuning = TUNINGS[0]
 
     @property
     def name(self) -> str:
@@ -116,20 +130,33 @@ def run(settings: Settings) -> StudyResult:
         {name: measure_windows(method, beats, name, settings) for name, method in measures.items()}
         for beats in (drawn, first)
     )
-    results, tables = [], []
-    for experiment in EXPERIMENTS:
-        trials = [(BY_BEAT, drawn, drawn_rows), (BY_PATIENT, drawn, drawn_rows)]
-        if experiment.kernel == "cubic":
-            trials.append((FIRST_BEATS, first, first_rows))
-        for protocol, beats, rows in trials:
-            folds = split(beats, by_patient=protocol == BY_PATIENT)
-            features = rows[experiment.decomposition]
-            predicted = _cross_validate(experiment, features, beats.symbols, folds, settings)
-            results.append(_result(experiment, protocol, beats.symbols, predicted))
-            if experiment is EXPERIMENTS[0] and protocol != FIRST_BEATS:
-                title = f"{experiment.name}, {protocol}"
-                tables.append(confusion_table(title, beats.symbols, predicted, SYMBOLS))
-    tables.append(_spread_table((drawn, drawn_rows["EEMD"]), (first, first_rows["EEMD"])))
+
+    @cache
+    def label(experiment: Experiment, protocol: str) -> tuple[Strings, Strings]:
+        beats, rows = (first, first_rows) if protocol == FIRST_BEATS else (drawn, drawn_rows)
+        folds = split(beats, by_patient=protocol == BY_PATIENT)
+        features = rows[experiment.decomposition]
+        return beats.symbols, _cross_validate(experiment, features, beats.symbols, folds, settings)
+
+    results = [
+        _result(experiment, protocol, *label(experiment, protocol))
+        for experiment in EXPERIMENTS
+        for protocol in PROTOCOLS
+        if protocol != FIRST_BEATS or experiment.kernel == "cubic"
+    ]
+    main = EXPERIMENTS[0]
+    samples = {
+        "drawn": (drawn.symbols, drawn_rows["EEMD"]),
+        "first": (first.symbols, first_rows["EEMD"]),
+    }
+    tables = [
+        confusion_table(f"{main.name}, {BY_BEAT}", *label(main, BY_BEAT), SYMBOLS),
+        confusion_table(f"{main.name}, {BY_PATIENT}", *label(main, BY_PATIENT), SYMBOLS),
+        _tuning_table(label, TUNINGS[:2] if settings.quick else TUNINGS),
+        medians_table(samples),
+        agreement_table(samples),
+        spread_table(samples),
+    ]
     return StudyResult(
         citation="Rajesh and Dhuli 2017: statistics of EMD modes and support vector machines",
         results=results,
@@ -137,6 +164,8 @@ def run(settings: Settings) -> StudyResult:
         tables=tables,
         notes=[
             "N is normal, V and A premature ventricular and atrial, L and R bundle branch block.",
+            "Drawn beats are a random draw from the paper's records. First beats are each class's "
+            "first in those records.",
             "The paper calls its one-against-rest figure accuracy.",
             f"The ensemble has {size} noisy copies. The paper does not give its size.",
         ],
@@ -144,11 +173,11 @@ def run(settings: Settings) -> StudyResult:
 
 
 def measure(windows: Floats, ensemble_size: int = ENSEMBLE_SIZE) -> Floats:
-    return mode_statistics(eemd(windows, EEMD_MODES, ensemble_size))
+    return mode_statistics(eemd(windows, EEMD_MODES, ensemble_size, toolbox_emd))
 
 
 def measure_without_noise(windows: Floats) -> Floats:
-    return mode_statistics(emd(windows, EMD_MODES))
+    return mode_statistics(toolbox_emd(windows, EMD_MODES))
 
 
 def mode_statistics(modes: Floats) -> Floats:
@@ -158,6 +187,14 @@ def mode_statistics(modes: Floats) -> Floats:
     singular_value = np.linalg.norm(modes, axis=-1)  # A vector has one: its length.
     statistics = (singular_value, variation, sample_entropy(modes), np.square(modes).mean(axis=-1))
     return np.stack(statistics, axis=-1).reshape(len(modes), -1)
+
+
+def log_variation(rows: Floats) -> Floats:
+    """The same features, with log(1 + x) in place of each coefficient of variation."""
+    is_variation = np.resize([name == "variation" for name in PAPER_MEDIANS], rows.shape[1])
+    logged = rows.copy()
+    logged[:, is_variation] = np.log1p(rows[:, is_variation])
+    return logged
 
 
 def class_correlation(rows: Floats, labels: Strings) -> Floats:
@@ -196,6 +233,7 @@ def _cross_validate(
     folds: list[TrainAndTest],
     settings: Settings,
 ) -> Strings:
+    rows = log_variation(rows) if experiment.tuning.log_variation else rows
     predict = partial(_predict, experiment, rows, labels)
     parts = parallel_map(predict, folds, f"Fitting {experiment.name}", settings.progress)
     return np.concatenate(parts)[np.argsort(np.concatenate([test for _, test in folds]))]
@@ -206,14 +244,13 @@ def _predict(experiment: Experiment, rows: Floats, labels: Strings, fold: TrainA
     model = make_pipeline(
         MinMaxScaler(),
         SelectKBest(class_correlation, k=experiment.selected or "all"),
-        SVC(**KERNELS[experiment.kernel]),
+        SVC(C=experiment.tuning.penalty, **KERNELS[experiment.kernel]),
     )
     return np.asarray(model.fit(rows[training], labels[training]).predict(rows[test]))
 
 
 def _result(experiment: Experiment, protocol: str, truth: Strings, predicted: Strings) -> Result:
-    agreement = [np.mean((truth == name) == (predicted == name)) for name in SYMBOLS]
-    scores = {"one against rest": 100 * float(np.mean(agreement))}
+    scores = {"one against rest": one_against_rest(truth, predicted, SYMBOLS)}
     if protocol == BY_BEAT:
         scores["paper's"] = experiment.paper_one_against_rest
     return Result(
@@ -228,16 +265,18 @@ def _result(experiment: Experiment, protocol: str, truth: Strings, predicted: St
     )
 
 
-def _spread_table(*samples: tuple[AnnotatedBeats, Floats]) -> Table:
-    """How alike a class's beats are hints at how many patients they came from."""
-
-    def spread(beats: AnnotatedBeats, rows: Floats, symbol: str) -> float:
-        singular_values = rows.reshape(len(rows), EEMD_MODES, -1)[beats.symbols == symbol, 3, 0]
-        return float(iqr(singular_values) / np.median(singular_values))
-
-    table: list[list[str | float]] = [
-        [symbol, paper_iqr / paper_median, *(spread(*sample, symbol) for sample in samples)]
-        for symbol, (paper_median, paper_iqr) in PAPER_FOURTH_MODE.items()
+def _tuning_table(
+    label: Callable[[Experiment, str], tuple[Strings, Strings]], tunings: Sequence[Tuning]
+) -> Table:
+    rows = [
+        [
+            f"{experiment.name}, {tuning.name}",
+            experiment.paper_accuracy,
+            *(accuracy(*label(replace(experiment, tuning=tuning), name)) for name in PROTOCOLS),
+        ]
+        for experiment in EXPERIMENTS
+        if experiment.kernel == "cubic" and not experiment.selected
+        for tuning in tunings
     ]
-    header = ["class", "paper", "random draw", "first beats"]
-    return Table("The fourth mode's singular value: interquartile range over median", header, table)
+    title = "Accuracy with other settings of the support vector machine"
+    return Table(title, ["experiment", "paper", *PROTOCOLS], rows)

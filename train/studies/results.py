@@ -35,7 +35,7 @@ class Table:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str | int | float | None]]
-    """Floats are shown with two decimals, and None as a dash."""
+    """Floats are shown with two decimals, or two digits if under 0.1, and None as a dash."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ Heartbeat Classification", Algorithms 13(4), 2020.
 
 Departures:
 - The features are the device's, in integers. docs/background/paper.md lists where they differ.
+- The ten higher-order statistics are the skewness and kurtosis of five short stretches of the beat.
+  The paper describes cumulants at five lags.
 - Reference beats are centred on their R peak, as the detector centres its own.
 - Each forest is rounded to integers before it is scored, as for the device.
 - All 49,712 beats of DS2 are scored. The paper's Table 3 holds 49,614.

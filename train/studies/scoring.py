@@ -15,6 +15,14 @@ def accuracy(truth: Strings, predicted: Strings) -> float:
     return 100 * float(np.mean(truth == predicted))
 
 
+def one_against_rest(truth: Strings, predicted: Strings, classes: Sequence[str]) -> float:
+    """(TP + TN) / all for each of these classes against all others, and the mean of those.
+
+    A wrong label counts against two classes only, so this is higher than `accuracy`.
+    """
+    return 100 * float(np.mean([(truth == name) == (predicted == name) for name in classes]))
+
+
 def f1_by_class(truth: Strings, predicted: Strings, classes: Sequence[str]) -> dict[str, float]:
     """Beats of other classes count too, where they are taken for one of these."""
     every_class = sorted({*classes, *truth.tolist(), *predicted.tolist()})

@@ -3,7 +3,11 @@ import numpy as np
 import pytest
 
 from beatforest.train.studies.methods import entropy
-from beatforest.train.studies.methods.regularity import approximate_entropy, sample_entropy
+from beatforest.train.studies.methods.regularity import (
+    approximate_entropy,
+    approximate_entropy_between,
+    sample_entropy,
+)
 
 RANDOM = np.random.default_rng(0)
 SIGNALS = np.array(
@@ -19,6 +23,26 @@ def test_sample_entropy_equals_antropy():
 def test_approximate_entropy_equals_antropy(length):
     signals = SIGNALS[:, :length].copy()
     assert approximate_entropy(signals) == pytest.approx([antropy.app_entropy(s) for s in signals])
+
+
+def test_entropy_between_rows_of_one_sample_is_the_usual_one():
+    expected = antropy.app_entropy(SIGNALS[0])
+    assert approximate_entropy_between(SIGNALS[0, :, np.newaxis]) == pytest.approx(expected)
+
+
+def test_entropy_between_segments_that_never_match_depends_only_on_their_number():
+    """Each of the 9 pairs and 8 triples matches only itself: ln(1/9) - ln(1/8)."""
+    segments = SIGNALS[0].reshape(10, 30)
+    assert approximate_entropy_between(segments) == pytest.approx(np.log(8 / 9))
+    assert approximate_entropy_between(segments[:2]) == 0
+
+
+def test_one_differing_sample_keeps_two_segments_apart():
+    """In a a b a a, the pairs match 2, 1, 1 and 2 of four, and each triple one of three."""
+    segments = np.zeros((5, 30))
+    segments[2, 7] = 1
+    expected = (np.log(2 / 4) + np.log(1 / 4)) / 2 - np.log(1 / 3)
+    assert approximate_entropy_between(segments) == pytest.approx(expected)
 
 
 def test_shannon_entropy_of_a_spectrum_equals_antropy():

@@ -3,8 +3,8 @@ import pytest
 import pywt
 from scipy import stats
 
-from beatforest.train.examples.feature_cache import PROBE_ROWS, extract_cached
 from beatforest.train.studies import chickaramanna2022, kandala2019, li2016, rajesh2017
+from beatforest.train.studies.cache import PROBE_ROWS, extract_cached
 from beatforest.train.studies.methods.denoising import denoise
 from beatforest.train.studies.methods.modes import iceemd
 from beatforest.train.studies.methods.packets import short_wavelet_packets, wavelet_packets
@@ -59,6 +59,33 @@ def test_chickaramannas_moments_equal_scipys():
     np.testing.assert_allclose(features[..., 3], stats.kurtosis(nodes, axis=-1))
 
 
+def test_chickaramannas_entropy_is_taken_between_the_segments():
+    """No two of these 8 segments are alike, so equation 6 gives ln(1/7) - ln(1/6)."""
+    entropies = chickaramanna2022.measure(NOISE).reshape(8, 8, 4)[..., 1]
+    np.testing.assert_allclose(entropies, np.log(6 / 7))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_centred_segments_hold_each_whole_beat_at_the_same_place(sign):
+    peaks = np.array([[40], [400], [710], [1100], [1480]])  # The outer two have no whole segment.
+    signal = sign * np.exp(-np.square((np.arange(1500) - peaks) / 3)).sum(axis=0)
+    segments = chickaramanna2022.centred_segments(signal, 300)
+    assert np.abs(segments).argmax(axis=1).tolist() == [100] * 3
+
+
+def test_the_planted_leak_touches_only_the_norm_entropies_of_v_and_q():
+    rows = np.tile(np.arange(1.0, 37), (3, 1))
+    leaky = kandala2019.plant_leak(rows, np.array(list("NVQ"))).reshape(3, 6, 6)
+    assert leaky[..., 5].tolist() == [[6, 12, 18, 24, 30, 36], [2, 4, 6, 8, 10, 12], [30] * 6]
+    np.testing.assert_array_equal(leaky[..., :5], rows.reshape(3, 6, 6)[..., :5])
+
+
+def test_the_logarithm_is_taken_of_the_coefficients_of_variation_alone():
+    mode = np.tile([3.0, -1.0], 50)
+    rows = rajesh2017.log_variation(rajesh2017.mode_statistics(np.tile(mode, (1, 2, 1))))
+    assert rows[0] == pytest.approx([500**0.5, np.log(1 + 4), 0, 5] * 2)
+
+
 def test_rajeshs_statistics_of_a_square_wave():
     mode = np.tile([3.0, -1.0], 50)  # Mean 1, variance 4, mean square 5, wholly predictable.
     statistics = rajesh2017.mode_statistics(mode.reshape(1, 1, -1))[0]
@@ -79,6 +106,7 @@ def test_selection_ranks_the_feature_that_follows_the_class_first():
         (rajesh2017.measure_without_noise, 20),
         (kandala2019.measure, 36),
         (chickaramanna2022.measure, 32),
+        (chickaramanna2022.measure_within_nodes, 32),
     ],
 )
 def test_a_flat_signal_gets_the_papers_number_of_finite_features(measure, count):

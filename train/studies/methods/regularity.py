@@ -6,6 +6,7 @@ that no pair of samples is further apart than a fifth of the signal's standard d
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from .arrays import Floats
 from .compiled import compiled
@@ -21,6 +22,19 @@ def approximate_entropy(signals: Floats) -> Floats:
         np.log(pairs / pairs.shape[-1]).mean(axis=-1)
         - np.log(triples / triples.shape[-1]).mean(axis=-1)
     )
+
+
+def approximate_entropy_between(segments: Floats) -> float:
+    """Of a series whose every term is a whole row. Two rows are alike if all their samples are.
+
+    Fewer than three rows have none.
+    """
+    if len(segments) < 3:
+        return 0.0
+    alike = cdist(segments, segments, "chebyshev") <= TOLERANCE * segments.std()
+    pairs = alike[:-1, :-1] & alike[1:, 1:]
+    triples = pairs[:-1, :-1] & alike[2:, 2:]
+    return float(np.log(pairs.mean(axis=1)).mean() - np.log(triples.mean(axis=1)).mean())
 
 
 def sample_entropy(signals: Floats) -> Floats:
