@@ -64,7 +64,8 @@ class _CompiledLabeller:
         self._core, self.gap, self.record_events = core, core.gap, core.record_events
 
     def push(self, samples: Samples) -> Ints:
-        return self._core.push(samples)[:, :QUALITY]
+        # A view would keep every beat's features in memory too, for days of beats.
+        return self._core.push(samples)[:, :QUALITY].copy()
 
     def flush(self) -> Ints:
         return self._core.flush()[:, :QUALITY]

@@ -92,6 +92,12 @@ def test_the_labels_are_the_twins(runs):
     assert rows(FASTEST.labeller(load_model())) == rows(TWIN.labeller(load_model()))
 
 
+def test_labelled_beats_do_not_keep_their_features_in_memory():
+    rows = FASTEST.labeller(load_model()).push(simulate(20).samples)
+    assert len(rows) > 10
+    assert rows.base is None
+
+
 @settings(max_examples=25)
 @given(RUNS, st.sampled_from(PIECES))
 def test_the_events_change_at_the_twins_samples_also_after_a_warm_up(runs, warm_up):
