@@ -31,6 +31,7 @@ from .stock import could_not_download, reported_sizes, stock_variables, uses_sto
 _PROJECT_FOLDERS = ("platform", "flashing", "ports")
 _OVERFLOW = re.compile(r"region .(FLASH|RAM). overflowed by (\d+)")
 _TOO_LARGE = re.compile(r"program size \((\d+) bytes\) is greater")
+_BRANCH_OUT_OF_REACH = "relocation truncated to fit: R_AVR_7_PCREL"
 _IMAGE_SUFFIXES = (".hex", ".bin", ".uf2", ".elf")
 _AVR_POINTER_REACH = 1 << 16
 
@@ -273,6 +274,11 @@ def _compile(
         _check_fit(board, project_dir, board.flash_bytes + int(overflow[2]), 0)
     if size := _TOO_LARGE.search(result.stdout):
         _check_fit(board, project_dir, int(size[1]), 0)
+    if _BRANCH_OUT_OF_REACH in result.stdout:  # avr-gcc 5.4 does this to some trees of emlearn
+        raise BeatforestError(
+            f"the build for {board.name} failed: avr-gcc misjudged the length of a branch, and the "
+            f"linker refused it. Use --backend packed, which holds the trees as data. See {log}"
+        )
     cause = first_error(result.stdout) or f"PlatformIO ended with status {result.returncode}"
     raise BeatforestError(f"the build for {board.name} failed: {cause}. See {log}")
 

@@ -1,5 +1,6 @@
 """What the Mega has room for, and the tables that its 16-bit pointers cannot reach."""
 
+import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -55,6 +56,13 @@ def test_a_forest_too_large_for_a_table_is_refused_and_runs_as_code_beyond_64_kb
     with open_board(MEGA, model=model, backend="emlearn", emulator=True) as device:
         result = device.compare("fast", [ECG])
     assert (result.mismatches, result.warnings) == (0, [])
+
+
+def test_a_branch_that_the_compiler_misjudges_is_explained():
+    if not subprocess.check_output(["avr-gcc", "-dumpversion"], text=True).startswith("5.4"):
+        pytest.skip("the fault is known only in avr-gcc 5.4")
+    with pytest.raises(BeatforestError, match=r"avr-gcc misjudged .* Use --backend packed"):
+        build_firmware(MEGA, load_model("large"), "emlearn")
 
 
 def test_two_tables_that_together_pass_64_kb_are_refused():

@@ -89,6 +89,16 @@ def test_an_arduino_labels_what_its_adc_samples(start_board, front_end, heart, m
     assert updates[LEAD_OFF.stop - 1].heart_rate_bpm == 0
 
 
+def test_a_push_that_takes_longer_than_a_sample_loses_none(start_board, front_end):
+    large = load_model("large")  # a beat takes it three samples' time on the Mega
+    updates = listen(start_board("mega2560", large, analog=front_end), LEAD_OFF.start - RATE_HZ)
+    samples = [sample for update in updates for sample in update.samples]
+    assert np.abs(np.array(samples, float) - front_end.counts[: len(samples)]).max() <= 8
+    beats = [beat for update in updates for beat in update.beats]
+    assert len(beats) > 5
+    assert beats == Stream(large).push(samples)
+
+
 def test_a_board_without_an_adc_says_so(start_board):
     with pytest.raises(BeatforestError, match="no analogue input"):
         listen(start_board("native"), 1)
