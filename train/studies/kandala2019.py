@@ -30,7 +30,7 @@ from .methods.bayes import discriminant, naive_bayes
 from .methods.c45 import fit_consolidated_tree, fit_tree, tree_probabilities
 from .methods.denoising import denoise
 from .methods.modes import iceemd
-from .results import StudyResult, Table
+from .results import Row, StudyResult, Table
 from .scoring import accuracy, confusion_table, ds2_results, f1_by_class
 
 WINDOW = BeatWindow(denoise, samples_before=100, samples_after=199)
@@ -166,7 +166,7 @@ def _log_probabilities(
 def _norm_table(beats: AnnotatedBeats, rows: Floats) -> Table:
     """The sign of a leak: the paper's V beats have a norm entropy too small for their size."""
     fifth_mode = rows.reshape(len(rows), MODE_COUNT, len(STATISTICS))[:, FIFTH_MODE]
-    table: list[list[str | int | float | None]] = []
+    table: list[Row] = []
     for label in sorted(set(beats.labels[in_ds1(beats)].tolist()), key="NSVFQ".index):
         medians = np.median(fifth_mode[in_ds1(beats) & (beats.labels == label)], axis=0)
         ours = dict(zip(STATISTICS, medians.tolist(), strict=True))
@@ -178,7 +178,7 @@ def _norm_table(beats: AnnotatedBeats, rows: Floats) -> Table:
 
 
 def _leak_table(truth: Strings, ours: dict[Voters, Strings], leaky: dict[Voters, Strings]) -> Table:
-    rows = [
+    rows: list[Row] = [
         [
             _name(voters),
             paper,
@@ -194,7 +194,7 @@ def _leak_table(truth: Strings, ours: dict[Voters, Strings], leaky: dict[Voters,
 
 def _leak_by_class_table(truth: Strings, ours: Strings, leaky: Strings) -> Table:
     scores = [f1_by_class(truth, labels, "NSVFQ") for labels in (ours, leaky)]
-    rows = [
+    rows: list[Row] = [
         [name, paper, *(f1[name] for f1 in scores)] for name, paper in PAPER_FIRST_VOTE_F1.items()
     ]
     return Table(f"F1 of {_name(FIRST_VOTE)}, with a planted leak", ["class", *LEAK_COLUMNS], rows)

@@ -40,7 +40,7 @@ from .methods.denoising import denoise
 from .methods.modes import eemd, toolbox_emd
 from .methods.regularity import sample_entropy
 from .rajesh2017_tables import PAPER_MEDIANS, SYMBOLS, agreement_table, medians_table, spread_table
-from .results import Result, StudyResult, Table
+from .results import Result, Row, StudyResult, Table
 from .scoring import accuracy, confusion_table, f1_by_class, one_against_rest
 
 WINDOW = BeatWindow(denoise, samples_before=100, samples_after=199)
@@ -268,7 +268,7 @@ def _result(experiment: Experiment, protocol: str, truth: Strings, predicted: St
 def _tuning_table(
     label: Callable[[Experiment, str], tuple[Strings, Strings]], tunings: Sequence[Tuning]
 ) -> Table:
-    rows = [
+    rows: list[Row] = [
         [
             f"{experiment.name}, {tuning.name}",
             experiment.paper_accuracy,

@@ -11,6 +11,8 @@ from ...host.storage import replacing, write_whole
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Row = Sequence[str | float | None]
+
 
 @dataclass(frozen=True)
 class Result:
@@ -34,7 +36,7 @@ class Result:
 class Table:
     title: str
     header: Sequence[str]
-    rows: Sequence[Sequence[str | int | float | None]]
+    rows: Sequence[Row]
     """Floats are shown with two decimals, or two digits if under 0.1, and None as a dash."""
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 
 from .methods.arrays import Strings
-from .results import Table
+from .results import Row, Table
 from .scoring import accuracy
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def table_2(information: Mapping[str, float]) -> Table:
 
 def table_3(truth: Strings, labels: Strings) -> Table:
     counts = confusion_matrix(truth, labels, labels=list(PAPER_CONFUSION)).tolist()
-    rows: list[Sequence[str | float]] = [
+    rows: list[Row] = [
         (name, *_paired(published, ours[: len(published)]))
         for (name, published), ours in zip(PAPER_CONFUSION.items(), counts, strict=True)
     ]
@@ -65,7 +65,7 @@ def table_4(truth: Strings, labels: Strings) -> Table:
     *shares, _ = precision_recall_fscore_support(
         truth, labels, labels=list(PAPER_SCORES), zero_division=0
     )
-    rows: list[Sequence[str | float | None]] = [
+    rows: list[Row] = [
         (name, *_paired(published, [100 * float(share[index]) for share in shares]), None, None)
         for index, (name, published) in enumerate(PAPER_SCORES.items())
     ]

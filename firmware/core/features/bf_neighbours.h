@@ -23,7 +23,7 @@ typedef struct {
     uint16_t strangeness_q12;
     struct {
         int16_t previous_distance_q8;
-        uint16_t weight; /* of the beat and its like neighbours, over which the next two are summed */
+        uint16_t weight; /* of the beat and its like neighbours, which the next two sum over */
         int32_t form_distances;
         int32_t pairs_q8; /* without the beat's own, which needs the next interval */
     } latest;
