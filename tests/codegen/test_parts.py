@@ -14,6 +14,7 @@ from beatforest.host import EventSettings, load_model
 from beatforest.host.pipeline.events import EVENTS_PART
 from beatforest.host.pipeline.features.parts import with_needs
 from beatforest.host.pipeline.features.registry import FEATURES
+from beatforest.host.pipeline.forest import SHARES_PART
 from beatforest.host.pipeline.rhythm import RHYTHM_PART
 
 
@@ -51,7 +52,7 @@ def test_a_library_holds_no_file_of_another_feature(random_model):
 
 
 def test_every_file_of_the_core_is_declared_and_can_go_into_one_folder():
-    declared = {*BASE_FILES, *files_of([RHYTHM_PART, EVENTS_PART])}.union(
+    declared = {*BASE_FILES, *files_of([RHYTHM_PART, EVENTS_PART, SHARES_PART])}.union(
         *ONE_FEATURE_FOR_EACH_SET_OF_FILES, *(backend.core_files for backend in BACKENDS.values())
     )
     present = list(CORE_DIR.rglob("*.[ch]"))

@@ -78,6 +78,7 @@ class Recipe:
     strips: StripsRecipe | None = None
     boosting: bool = False
     mixed_leads: bool = False
+    made_up_calm: bool = False
 
     @property
     def measured(self) -> tuple[str, ...]:
@@ -137,6 +138,7 @@ def read_beats_recipe(document: dict[str, Any], path: Path) -> Recipe:
         strips=_strips(document["strips"]) if "strips" in document else None,
         boosting=boosting,
         mixed_leads=mixed_leads,
+        made_up_calm=flag(document.get("made_up_calm", False), "made_up_calm"),
     )
 
 

@@ -88,6 +88,8 @@ def training_tables(
         copies += [replace(record, made_up_runs=True) for record in records]
     if recipe.made_up_rates:
         copies += [replace(record, made_up_rates=True) for record in records]
+    if recipe.made_up_calm:
+        copies += [replace(record, made_up_calm=True) for record in records]
     if recipe.cold_starts:
         copies += [replace(record, cold_starts=True) for record in records]
     variants = [*records, *(replace(copy, is_copy=True) for copy in copies)]

@@ -23,6 +23,7 @@ from ...host.progress import Progress, silent
 from ...host.readers import files_of
 from ...host.signal.waveform import measure_waveform
 from ..data_options import DataOptions
+from .made_up_calm import with_calm
 from .made_up_rates import with_rates
 from .made_up_runs import with_runs
 from .mixed_leads import Mix, mixed
@@ -46,6 +47,7 @@ class Variant:
     noise_skip_samples: int = 0
     made_up_runs: bool = False
     made_up_rates: bool = False
+    made_up_calm: bool = False
     cold_starts: bool = False  # the pipeline starts afresh every half minute
     mix: Mix | None = None
     is_copy: bool = False  # added by a recipe, so its beats are not counted as the records' own
@@ -164,7 +166,12 @@ def load_variants(
 def _alter(
     variant: Variant, record: LabelledRecord, reference: Reference
 ) -> tuple[LabelledRecord, Reference]:
-    pace = with_runs if variant.made_up_runs else with_rates if variant.made_up_rates else None
+    asked = {
+        with_runs: variant.made_up_runs,
+        with_rates: variant.made_up_rates,
+        with_calm: variant.made_up_calm,
+    }
+    pace = next((each for each, is_asked in asked.items() if is_asked), None)
     if pace and not (record.recording.gaps or reference.flutter_spans):
         samples, reference = pace(record.samples, reference, zlib.crc32(record.name.encode()))
         return replace(record, samples=samples), reference

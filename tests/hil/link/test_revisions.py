@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-import tarfile
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -50,14 +50,14 @@ def compile_altered(model, folder, file_name, **macros):
 @pytest.fixture(scope="module")
 def first_release(tmp_path_factory):
     """Its source tree, as a folder that imports as `beatforest`."""
-    command = ["git", "-C", FIRMWARE.parent, "archive", FIRST_RELEASE]
+    command = ["git", "-C", FIRMWARE.parent, "archive", "--format=zip", FIRST_RELEASE]
     try:
         archive = subprocess.run(command, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
         pytest.skip(f"needs git, and the commit {FIRST_RELEASE} in the history")
     folder = tmp_path_factory.mktemp("released") / "beatforest"
-    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        files.extractall(folder)
     return folder
 
 
