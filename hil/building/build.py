@@ -277,7 +277,8 @@ def _compile(
     if _BRANCH_OUT_OF_REACH in result.stdout:  # avr-gcc 5.4 does this to some trees of emlearn
         raise BeatforestError(
             f"the build for {board.name} failed: avr-gcc misjudged the length of a branch, and the "
-            f"linker refused it. Use --backend packed, which holds the trees as data. See {log}"
+            f"linker refused it. Use --backend packed or, if that does not fit, a smaller model. "
+            f"See {log}"
         )
     cause = first_error(result.stdout) or f"PlatformIO ended with status {result.returncode}"
     raise BeatforestError(f"the build for {board.name} failed: {cause}. See {log}")

@@ -14,6 +14,7 @@ from .splicing import MIN_CUT_RR_SAMPLES, Pace, at_new_pace
 EPISODE_BEATS = 120
 SMOOTHED_BEATS = 31
 MAX_JITTER_SAMPLES = 1.0
+MAX_RR_OVER_USUAL = 1.5  # a longer interval is a pause, and no part of the trend
 QRS_REACH_SAMPLES = 9
 P_WAVE_SHARE = 0.38  # of the usual interval, before the R peak
 T_WAVE_SHARE = 0.55  # and after it
@@ -29,15 +30,18 @@ def _without_small_waves(samples: Samples, reference: Reference, keeps_t_wave: b
     """Takes the normal beats' mean wave from each of them, which leaves the noise as it was."""
     if len(reference.positions) < EPISODE_BEATS:
         return samples
-    usual_rr = float(np.median(np.diff(reference.positions)))
-    waves = [np.arange(-round(P_WAVE_SHARE * usual_rr), -QRS_REACH_SAMPLES)]
+    rr = np.diff(reference.positions, prepend=0, append=len(samples))
+    usual_rr = float(np.median(rr))
+    p_reach, t_reach = round(P_WAVE_SHARE * usual_rr), round(T_WAVE_SHARE * usual_rr)
+    # A span that came near the next or the last beat would put its QRS complex into the mean.
+    waves = [(np.arange(-p_reach, -QRS_REACH_SAMPLES), rr[:-1] > p_reach + QRS_REACH_SAMPLES)]
     if not keeps_t_wave:
-        waves.append(np.arange(QRS_REACH_SAMPLES, round(T_WAVE_SHARE * usual_rr)))
+        waves.append((np.arange(QRS_REACH_SAMPLES, t_reach), rr[1:] > t_reach + QRS_REACH_SAMPLES))
     signal = samples.astype(np.float64)
-    normal = reference.positions[reference.classes(PAPER_SYMBOLS) == N]
-    for offsets in waves:
-        spans = normal[:, None] + offsets
-        spans = spans[((spans >= 0) & (spans < len(signal))).all(axis=1)]
+    is_normal = reference.classes(PAPER_SYMBOLS) == N
+    for offsets, has_room in waves:
+        spans = reference.positions[is_normal & has_room, None] + offsets
+        spans = spans[(spans < len(signal)).all(axis=1)]
         if spans.size:
             wave = signal[spans].mean(axis=0)
             signal[spans] -= wave - np.linspace(wave[0], wave[-1], len(wave))
@@ -45,8 +49,10 @@ def _without_small_waves(samples: Samples, reference: Reference, keeps_t_wave: b
 
 
 def _evened(rr: Ints, is_normal: Flags, random: np.random.Generator) -> Pace:
-    """The intervals on both sides of an ectopic beat stay as they are."""
-    can_change = is_normal & np.roll(is_normal, 1) & (rr >= MIN_CUT_RR_SAMPLES)
+    """Pauses, and the intervals on both sides of an ectopic beat, stay as they are."""
+    follows_normal = np.append(False, is_normal[:-1])  # the beat before the episode is not known
+    is_plain = (rr >= MIN_CUT_RR_SAMPLES) & (rr < MAX_RR_OVER_USUAL * np.median(rr))
+    can_change = is_normal & follows_normal & is_plain
     trend = uniform_filter1d(np.where(can_change, rr, np.median(rr)), SMOOTHED_BEATS)
     even_rr = np.rint(random.normal(trend, random.uniform(0, MAX_JITTER_SAMPLES)))
     none = np.zeros(len(rr), bool)

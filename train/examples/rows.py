@@ -13,6 +13,9 @@ from ...host.progress import Progress, silent
 from ..beats.recipe import Recipe
 from ..scoring.ec57 import UNPAIRED, match_beats
 from .beat_tables import BeatTable, measure_tables
+from .made_up_calm import with_calm
+from .made_up_rates import with_rates
+from .made_up_runs import with_runs
 from .mixed_leads import Mix
 from .reference import PAPER_SYMBOLS, V
 from .strips import StripBeats
@@ -85,11 +88,11 @@ def training_tables(
             signs = (1, -1) if recipe.mixed_leads else ()
             copies += [other, *(replace(record, mix=Mix(other.data.lead, s)) for s in signs)]
     if recipe.made_up_runs:
-        copies += [replace(record, made_up_runs=True) for record in records]
+        copies += [replace(record, make_up=with_runs) for record in records]
     if recipe.made_up_rates:
-        copies += [replace(record, made_up_rates=True) for record in records]
+        copies += [replace(record, make_up=with_rates) for record in records]
     if recipe.made_up_calm:
-        copies += [replace(record, made_up_calm=True) for record in records]
+        copies += [replace(record, make_up=with_calm) for record in records]
     if recipe.cold_starts:
         copies += [replace(record, cold_starts=True) for record in records]
     variants = [*records, *(replace(copy, is_copy=True) for copy in copies)]

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,14 +18,11 @@ from ...host.data.datasets import (
     source_files,
 )
 from ...host.errors import BeatforestError, DataUnavailableError
-from ...host.pipeline.integers import INT16_MAX, INT16_MIN
+from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Samples
 from ...host.progress import Progress, silent
 from ...host.readers import files_of
 from ...host.signal.waveform import measure_waveform
 from ..data_options import DataOptions
-from .made_up_calm import with_calm
-from .made_up_rates import with_rates
-from .made_up_runs import with_runs
 from .mixed_leads import Mix, mixed
 from .noise import Noise, noise_to_add
 from .reference import Reference, reference_beats
@@ -33,6 +30,9 @@ from .reference import Reference, reference_beats
 NSTDB = "nstdb"
 NSTDB_CLEAN_RECORDS = ("118", "119")
 NSTDB_LEVELS_DB = {"24": 24, "18": 18, "12": 12, "06": 6, "00": 0, "_6": -6}
+
+MakeUp = Callable[[Samples, Reference, int], tuple[Samples, Reference]]
+"""Makes another heart out of a record and its beats, by a seed."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,7 @@ class Variant:
     noise: Noise | None = None
     nstdb_dir: Path | None = None
     noise_skip_samples: int = 0
-    made_up_runs: bool = False
-    made_up_rates: bool = False
-    made_up_calm: bool = False
+    make_up: MakeUp | None = None
     cold_starts: bool = False  # the pipeline starts afresh every half minute
     mix: Mix | None = None
     is_copy: bool = False  # added by a recipe, so its beats are not counted as the records' own
@@ -166,14 +164,9 @@ def load_variants(
 def _alter(
     variant: Variant, record: LabelledRecord, reference: Reference
 ) -> tuple[LabelledRecord, Reference]:
-    asked = {
-        with_runs: variant.made_up_runs,
-        with_rates: variant.made_up_rates,
-        with_calm: variant.made_up_calm,
-    }
-    pace = next((each for each, is_asked in asked.items() if is_asked), None)
-    if pace and not (record.recording.gaps or reference.flutter_spans):
-        samples, reference = pace(record.samples, reference, zlib.crc32(record.name.encode()))
+    if variant.make_up and not (record.recording.gaps or reference.flutter_spans):
+        seed = zlib.crc32(record.name.encode())
+        samples, reference = variant.make_up(record.samples, reference, seed)
         return replace(record, samples=samples), reference
     signal = record.samples.astype(np.float64)
     if variant.mix:

@@ -39,7 +39,7 @@ from .methods.arrays import Floats, Indices, Strings
 from .methods.denoising import denoise
 from .methods.modes import eemd, toolbox_emd
 from .methods.regularity import sample_entropy
-from .rajesh2017_tables import PAPER_MEDIANS, SYMBOLS, agreement_table, medians_table, spread_table
+from .rajesh2017_tables import SYMBOLS, agreement_table, medians_table, spread_table
 from .results import Result, Row, StudyResult, Table
 from .scoring import accuracy, confusion_table, f1_by_class, one_against_rest
 
@@ -60,6 +60,7 @@ QUICK_ENSEMBLE_SIZE = 10
 EEMD_MODES = 7
 EMD_MODES = 5
 FOLDS = 10
+STATISTICS = ("singular value", "variation", "sample entropy", "band power")
 KERNELS: dict[str, dict[str, str | int]] = {
     "linear": {"kernel": "linear"},
     "RBF": {"kernel": "rbf"},
@@ -191,7 +192,7 @@ def mode_statistics(modes: Floats) -> Floats:
 
 def log_variation(rows: Floats) -> Floats:
     """The same features, with log(1 + x) in place of each coefficient of variation."""
-    is_variation = np.resize([name == "variation" for name in PAPER_MEDIANS], rows.shape[1])
+    is_variation = np.resize([name == "variation" for name in STATISTICS], rows.shape[1])
     logged = rows.copy()
     logged[:, is_variation] = np.log1p(rows[:, is_variation])
     return logged

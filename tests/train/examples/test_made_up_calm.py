@@ -39,7 +39,33 @@ def test_normal_intervals_are_evened_and_ectopic_beats_stay_early():
     is_ectopic = np.array(list(calm.symbols[1:])) != "N"
     assert is_ectopic.sum() > 5
     assert np.array_equal(after[is_ectopic], before[is_ectopic])
+    assert np.array_equal(after[1:][is_ectopic[:-1]], before[1:][is_ectopic[:-1]])
     assert np.median(np.abs(np.diff(after))) <= 1 < np.median(np.abs(np.diff(before)))
+
+
+def spikes(intervals, symbols=None):
+    positions = np.cumsum(intervals)
+    samples = np.zeros(positions[-1] + 100, np.int16)
+    samples[positions] = 1000
+    return with_calm(samples, Reference(150, positions, symbols or "N" * len(positions)), 1)
+
+
+def test_a_pause_stays_and_does_not_slow_the_beats_around_it():
+    _, calm = spikes([100] * 60 + [450] + [100] * 200)
+    after = np.diff(calm.samples)
+    assert after[59] == 450
+    assert np.abs(np.delete(after, 59) - 100).max() <= 4
+
+
+def test_the_pause_after_a_v_stays_at_the_edge_of_an_episode():
+    _, calm = spikes([100] * 120 + [65, 135] + [100] * 200, "N" * 120 + "V" + "N" * 201)
+    assert np.diff(calm.samples)[119:121].tolist() == [65, 135]
+
+
+def test_fast_beats_are_not_taken_for_the_t_wave_of_slow_ones():
+    samples, calm = spikes([140] * 500 + [70] * 200)
+    assert set(samples[calm.samples]) == {1000}
+    assert not np.delete(samples, calm.samples).any()
 
 
 def test_a_record_of_a_few_beats_is_left_as_it_is():
