@@ -15,6 +15,11 @@ def saturate(values: Ints) -> Ints:
     return values.clip(INT16_MIN, INT16_MAX)
 
 
+def nearest_samples(counts: NDArray[np.floating]) -> Samples:
+    """For signals that the host makes or alters, so it has no twin."""
+    return np.asarray(np.rint(counts).clip(INT16_MIN, INT16_MAX), np.int16)
+
+
 def ratio_q8(numerator: Ints | int, denominator: Ints | int) -> Ints:
     """256 * numerator / denominator, rounded towards zero and saturated to +-32767.
 

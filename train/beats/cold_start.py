@@ -9,7 +9,7 @@ import numpy as np
 from ...codegen.compiled.engine import FASTEST
 from ...host.errors import BeatforestError
 from ...host.model import Model
-from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Ints
+from ...host.pipeline.integers import Ints, nearest_samples
 from ...host.progress import Progress
 from ...host.readers import read_recording
 from ...host.recording import Recording
@@ -77,6 +77,5 @@ def _cold_beats(model: Model, gain: float, recording: Recording) -> Iterator[Int
         if isinstance(run, int):
             labeller.gap(run)
         else:
-            scaled = np.clip(np.rint(run * float(gain)), INT16_MIN, INT16_MAX)
-            yield labeller.push(scaled.astype(np.int16))
+            yield labeller.push(nearest_samples(run * float(gain)))
     yield labeller.flush()

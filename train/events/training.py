@@ -15,7 +15,7 @@ from ...host.model import TASK_CLASSES, Model
 from ...host.pipeline.events.watch import measure_seconds
 from ...host.pipeline.events.waveform import EVENT_FEATURES, SECONDS
 from ...host.pipeline.forest import Tree
-from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Flags, Ints, Samples
+from ...host.pipeline.integers import Flags, Ints, Samples, nearest_samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from ...host.progress import Progress
 from ..credits import credits_for
@@ -131,7 +131,7 @@ def _signals(
         played = resample_poly(samples.astype(float), 100, speed, padtype="edge")
         seconds = np.arange(len(played) // SAMPLE_RATE_HZ) * speed // 100
         yield (
-            np.rint(played).clip(INT16_MIN, INT16_MAX).astype(np.int16),
+            nearest_samples(played),
             truth.take(seconds, mode="clip"),
         )
 

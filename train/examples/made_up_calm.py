@@ -7,7 +7,7 @@ nothing else takes such a heart for one long run, although none of its beats is 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Flags, Ints, Samples
+from ...host.pipeline.integers import Flags, Ints, Samples, nearest_samples
 from .reference import PAPER_SYMBOLS, N, Reference
 from .splicing import MIN_CUT_RR_SAMPLES, Pace, at_new_pace
 
@@ -45,7 +45,7 @@ def _without_small_waves(samples: Samples, reference: Reference, keeps_t_wave: b
         if spans.size:
             wave = signal[spans].mean(axis=0)
             signal[spans] -= wave - np.linspace(wave[0], wave[-1], len(wave))
-    return np.clip(np.rint(signal), INT16_MIN, INT16_MAX).astype(np.int16)
+    return nearest_samples(signal)
 
 
 def _evened(rr: Ints, is_normal: Flags, random: np.random.Generator) -> Pace:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...host.pipeline.integers import Flags, Ints, Samples
+from ...host.pipeline.integers import Flags, Ints, Samples, nearest_samples
 from ...host.pipeline.sampling import SAMPLE_RATE_HZ
 from .reference import PAPER_SYMBOLS, N, Reference
 
@@ -51,7 +51,7 @@ def at_new_pace(
     *intervals, rest = np.split(samples.astype(np.float64), positions)
     spliced = np.concatenate([*map(_resize, intervals, new_rr, hides_p), rest])
     symbols = np.where(is_early, "A", list(reference.symbols))
-    return np.clip(np.rint(spliced), -32768, 32767).astype(np.int16), replace(
+    return nearest_samples(spliced), replace(
         reference, rate_hz=SAMPLE_RATE_HZ, samples=np.cumsum(new_rr), symbols="".join(symbols)
     )
 

@@ -18,7 +18,7 @@ from ...host.data.datasets import (
     source_files,
 )
 from ...host.errors import BeatforestError, DataUnavailableError
-from ...host.pipeline.integers import INT16_MAX, INT16_MIN, Samples
+from ...host.pipeline.integers import Samples, nearest_samples
 from ...host.progress import Progress, silent
 from ...host.readers import files_of
 from ...host.signal.waveform import measure_waveform
@@ -176,7 +176,7 @@ def _alter(
         signal += noise_to_add(
             record.samples, reference, variant.noise, variant.nstdb_dir, variant.noise_skip_samples
         )
-    samples = np.clip(np.rint(signal * variant.gain), INT16_MIN, INT16_MAX).astype(np.int16)
+    samples = nearest_samples(signal * variant.gain)
     return replace(record, samples=samples), reference
 
 
