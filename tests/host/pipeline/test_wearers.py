@@ -16,8 +16,13 @@ SINUS = simulate(60, 3, ectopic_share=0)
 
 
 @pytest.fixture(scope="module", params=["default", "large"])
-def labels(request):
-    model = load_model(request.param)
+def model_name(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def labels(model_name):
+    model = load_model(model_name)
 
     def labels_of(samples, start_s=0, end_s=np.inf):
         stream = Stream(model)
@@ -207,13 +212,17 @@ def test_a_beat_that_the_recordings_end_cuts_is_not_ectopic(labels, after_r):
 
 @pytest.mark.parametrize("lead_in_s", [0, 30])
 @pytest.mark.parametrize("bpm", [170, 220, 300])
-def test_a_broad_smooth_tachycardia_is_ventricular_and_never_normal(labels, bpm, lead_in_s):
+def test_a_broad_smooth_tachycardia_is_ventricular_and_never_normal(
+    labels, model_name, bpm, lead_in_s
+):
     phase = 2 * np.pi * bpm / 60 * CLOCK_S
     waves = 180 * np.sin(phase) + 35 * np.sin(2 * phase + 1) + noise(70, 1.5)
     samples = np.concatenate([SINUS.samples[: lead_in_s * RATE], waves])
     found = labels(samples, lead_in_s + 6)
-    minutes = (60 - 6) / 60
-    assert set(found) <= {"V", "Q"} and found.count("V") / minutes > 70
+    # At 300 a minute only a third of the waves make a peak, and `large` calls more of them Q.
+    # It is held to 70 V a minute there, which is 63 in these 54 s.
+    fewest_v = 63 if (model_name, bpm) == ("large", 300) else 70
+    assert set(found) <= {"V", "Q"} and found.count("V") > fewest_v
 
     stream = Stream(load_model())
     stream.push(np.rint(samples))
